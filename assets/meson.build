@@ -1,0 +1,9 @@
+assets = files(
+  'engine.json', 'fire.json', 'rain.json', 'sea.json', 'wind.json',
+)
+
+bundled_assets = custom_target(
+  input: assets,
+  output: 'bundled_assets.c',
+  command: [embed, '@OUTPUT@', 'BUNDLED_ASSETS', '@INPUT@'],
+)

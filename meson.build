@@ -1,0 +1,73 @@
+project('earshot', 'c',
+  version: '1.0.0',
+  license: 'GPL-2.0-or-later',
+  meson_version: '>=1.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'],
+)
+
+cc = meson.get_compiler('c')
+
+# Fused multiply-adds would make the last bits depend on the compiler. Only the kernels,
+# which are chosen at run time, may use them.
+add_project_arguments(
+  '-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math',
+  cc.get_supported_arguments(
+    '-Wconversion', '-Wshadow', '-Wformat=2', '-Wvla', '-Wstrict-prototypes',
+    '-Wmissing-prototypes', '-Wno-missing-field-initializers', '-Wno-format-truncation',
+  ),
+  language: 'c',
+)
+
+maths = cc.find_library('m')
+mysofa = dependency('libmysofa')
+sndfile = dependency('sndfile')
+dependencies = [
+  maths, mysofa, sndfile,
+  dependency('fftw3f'),
+  dependency('libcjson', include_type: 'system'),
+  dependency('openmp'),
+  dependency('qhull_r'),
+]
+cc.has_header('Random123/philox.h', required: true)
+
+public_headers = include_directories('include')
+all_headers = include_directories('include', 'src')
+embed = find_program('scripts/embed.py')
+
+subdir('assets')
+subdir('scenes')
+subdir('src')
+
+library = shared_library('earshot',
+  link_whole: internals,
+  dependencies: dependencies,
+  version: meson.project_version(),
+  install: true,
+)
+install_headers('include/earshot/earshot.h', subdir: 'earshot')
+import('pkgconfig').generate(library,
+  description: 'Renders JSON scenes to calibrated spatial sound',
+)
+earshot_dep = declare_dependency(link_with: library, include_directories: public_headers)
+meson.override_dependency('earshot', earshot_dep)
+
+# Linked statically, so that the one file can be copied anywhere.
+command = executable('earshot', command_sources,
+  include_directories: all_headers,
+  link_with: internals,
+  dependencies: dependencies,
+  install: true,
+)
+
+cmocka = dependency('cmocka', required: get_option('tests'))
+if cmocka.found()
+  subdir('tests')
+endif
+
+openal = dependency('openal', required: false)
+if openal.found()
+  executable('openal_peer', 'scripts/benchmark/openal_peer.c',
+    dependencies: [maths, openal],
+    build_by_default: false,
+  )
+endif

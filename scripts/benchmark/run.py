@@ -1,0 +1,72 @@
+"""Times whole commands, start-up and file writing included, and prints a Markdown table."""
+
+import json
+import os
+import resource
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import work
+
+ROOT = Path(__file__).resolve().parents[2]
+RUNS = 5
+BINAURAL = {"format": "binaural"}
+THIRD_ORDER = {"format": "ambisonics", "order": 3}
+
+
+class Time(NamedTuple):
+    cpu_s: float
+    wall_s: float
+
+
+def timed(command: list[str], text: str = "", runs: int = RUNS, **environment: str) -> Time:
+    """The best of several runs, since other work on the machine only ever adds time."""
+    times = []
+    for _ in range(runs):
+        cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
+        subprocess.run(command, input=text, text=True, capture_output=True, check=True,
+                       env={**os.environ, **environment})
+        times.append(Time(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_s,
+                          time.perf_counter() - wall_s))
+    return Time(*map(min, zip(*times)))
+
+
+def earshot(scene: work.Scene, threads: int = 1, **environment: str) -> Time:
+    Path("scene.json").write_text(json.dumps(scene))
+    return timed([str(ROOT / "build/earshot"), "render", "scene.json", "--threads", str(threads)],
+                 "", RUNS, **environment)
+
+
+def openal(count: int, *flags: str) -> Time:
+    return timed([str(ROOT / "build/openal_peer"), str(work.SECONDS), *flags],
+                 work.openal_input(count), 2, ALSOFT_DRIVERS="null")
+
+
+def csound(piece: str) -> Time:
+    Path("peer.csd").write_text(piece)
+    return timed(["csound", "peer.csd"], runs=2)
+
+
+def row(task: str, ours_s: float, other: str, other_s: float) -> None:
+    print(f"| {task} | {ours_s:.3f} s | {other} | {other_s:.3f} s | {other_s / ours_s:.2f} |",
+          flush=True)
+
+
+def main() -> None:
+    print("| work | earshot | beside | its time | ratio |\n|---|--:|---|--:|--:|")
+    binaural, ambisonic = work.traffic(BINAURAL), work.traffic(THIRD_ORDER)
+    row("256 passing noises, binaural", earshot(binaural).cpu_s, "OpenAL Soft", openal(256).cpu_s)
+    row("the same, third order", earshot(ambisonic).cpu_s,
+        "Csound", csound(work.csound_traffic(256)).cpu_s)
+    for name, scene in (("binaural", binaural), ("third order", ambisonic)):
+        row(f"two threads, {name} (wall time)", earshot(scene, 2).wall_s,
+            "one thread", earshot(scene).wall_s)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()

@@ -1,0 +1,81 @@
+"""The work that is timed, as earshot scenes and in each peer's terms."""
+
+import math
+from typing import Any, NamedTuple
+
+Scene = dict[str, Any]
+SECONDS = 10
+
+
+class Passer(NamedTuple):
+    speed_mps: float
+    distance_m: float
+    azimuth_deg: float
+    nearest_s: float
+
+
+def passers(count: int, seconds: float = SECONDS) -> list[Passer]:
+    """30 to 130 km/h at 4 to 30 m, spread evenly over directions and times."""
+    return [Passer((30 + 100 * i / count) / 3.6, 4 + 26 * (0.618 * i % 1), 360 * (0.382 * i % 1),
+                   seconds * (0.7549 * i % 1)) for i in range(count)]
+
+
+def traffic(output: Scene, count: int = 256, seconds: float = SECONDS, **keys: Any) -> Scene:
+    sources = [{"sound": {"type": "noise", "color": "pink"},
+                "position": {"pass_by": {"speed": p.speed_mps, "distance": p.distance_m,
+                                         "azimuth": p.azimuth_deg, "at": p.nearest_s}},
+                **keys} for p in passers(count, seconds)]
+    return {"duration": seconds, "output": output, "sources": sources}
+
+
+def openal_input(count: int) -> str:
+    return "".join(f"{p.speed_mps} {p.distance_m} {math.radians(p.azimuth_deg)} {p.nearest_s}\n"
+                   for p in passers(count))
+
+
+def csound_piece(block: int, voice: str, notes: list[str]) -> str:
+    """`voice` sets asound, kazimuth and kelevation. Voices add to a bus, which is Csound's fastest way."""
+    parts = ", ".join(f"a{n}" for n in range(16))
+    bus = ", ".join(f"gabus{n}" for n in range(16))
+    adds = "\n".join(f"gabus{n} += a{n}" for n in range(16))
+    score = "\n".join(f"i 1 0 {SECONDS} {note}" for note in notes)
+    return f"""<CsoundSynthesizer>
+<CsOptions>
+-o peer.wav --format=wav:float --nodisplays -m0 -+rtaudio=null -+rtmidi=null
+</CsOptions>
+<CsInstruments>
+sr = 48000
+ksmps = {block}
+nchnls = 16
+0dbfs = 1
+{bus} init 0
+instr 1
+{voice}
+{parts} bformenc1 asound, kazimuth, kelevation
+{adds}
+endin
+instr 2
+out {bus}
+clear {bus}
+endin
+</CsInstruments>
+<CsScore>
+f 1 0 4096 10 1
+{score}
+i 2 0 {SECONDS}
+</CsScore>
+</CsoundSynthesizer>
+"""
+
+
+def csound_traffic(count: int) -> str:
+    """White noise through a cubic delay line, with 1/r. Csound has no air."""
+    voice = """kpast = p4 * (timeinsts() - p7)
+kmetres = sqrt(p5 * p5 + kpast * kpast)
+kazimuth = p6 - taninv2(kpast, p5) * 57.29578
+kelevation init 0
+awhite rand 0.1 / kmetres, p8, 1
+amilliseconds interp kmetres / 0.3432, 0, 1
+asound vdelay3 awhite, amilliseconds, (p5 + p4 * p3) / 0.3432"""
+    return csound_piece(256, voice, [" ".join(map(str, (*p, (i + 1) / (count + 1))))
+                                     for i, p in enumerate(passers(count))])

@@ -1,0 +1,79 @@
+#include "api/context.h"
+
+#include "io/settings.h"
+
+#include <stdlib.h>
+
+const char *earshot_version(void) {
+    return EARSHOT_VERSION;
+}
+
+EarshotContext *earshot_context_new(void) {
+    EarshotContext *context = calloc(1, sizeof *context);
+    if (!context) {
+        return NULL;
+    }
+    context->results.report = &context->report;
+    context->rendered.level_db = -INFINITY;
+    context->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!context->plain_locale) {
+        free(context);
+        return NULL;
+    }
+    return context;
+}
+
+void earshot_context_free(EarshotContext *context) {
+    if (context) {
+        arena_free(&context->results);
+        freelocale(context->plain_locale);
+        free(context);
+    }
+}
+
+const char *earshot_error(const EarshotContext *context) {
+    return context->report.message;
+}
+
+void earshot_on_warning(EarshotContext *context, void (*warn)(void *, const char *), void *data) {
+    context->report.warn = warn;
+    context->report.warn_data = data;
+}
+
+void earshot_on_progress(EarshotContext *context, int (*progress)(void *, double), void *data) {
+    context->report.progress = progress;
+    context->report.progress_data = data;
+}
+
+void earshot_set_threads(EarshotContext *context, int threads) {
+    context->threads = threads;
+}
+
+void call_begin(EarshotContext *context) {
+    arena_free(&context->results);
+    context->callers_locale = uselocale(context->plain_locale);
+}
+
+EarshotStatus call_end(EarshotContext *context, bool ok) {
+    static const EarshotStatus STATUS_OF[] = {[FAULT_NONE] = EARSHOT_BAD_INPUT,
+                                              [FAULT_INPUT] = EARSHOT_BAD_INPUT,
+                                              [FAULT_FILE] = EARSHOT_FILE_ERROR,
+                                              [FAULT_MEMORY] = EARSHOT_NO_MEMORY,
+                                              [FAULT_CANCELLED] = EARSHOT_CANCELLED};
+    uselocale(context->callers_locale);
+    if (ok) {
+        context->report.message[0] = '\0';
+    }
+    return ok ? EARSHOT_OK : STATUS_OF[context->report.fault];
+}
+
+bool call_read_options(EarshotContext *context, const char *name, const char *const *options,
+                       const Type *type, void *object) {
+    Arena *arena = &context->results;
+    char text[] = "{}";
+    Json json;
+    Reader reader = {.json = &json, .arena = arena, .scratch = arena};
+    TRY(json_parse(arena, name, text, NULL, &json));
+    TRY(settings_apply(arena, &json, options));
+    return read_value(&reader, &(Key){.type = type}, json.root, object);
+}

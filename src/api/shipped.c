@@ -1,0 +1,37 @@
+/* The public functions that give out what comes with earshot. */
+#include "api/context.h"
+
+#include "base/suggest.h"
+#include "io/bundle.h"
+#include "io/schema.h"
+
+EarshotStatus earshot_schema(EarshotContext *context, const char **text) {
+    call_begin(context);
+    return call_end(context, schema_write(&context->results, &SCENE_TYPE, text));
+}
+
+static bool list_examples(Arena *arena, const char **text) {
+    enum { LIST_SIZE = 1 << 14 };
+    char *list = NULL;
+    TRY_ALLOC(arena, list, LIST_SIZE);
+    for (const BundledFile *file = BUNDLED_SCENES; file->name; file++) {
+        Json json;
+        char *copy = arena_copy_text(arena, file->text);
+        TRY(copy && json_parse(arena, file->name, copy, NULL, &json));
+        const char *comment = cJSON_GetStringValue(json_member(json.root, "comment"));
+        text_append(list, LIST_SIZE, "%-18s %s\n", file->name, comment ? comment : "");
+    }
+    *text = list;
+    return true;
+}
+
+EarshotStatus earshot_example(EarshotContext *context, const char *name, const char **text) {
+    call_begin(context);
+    if (!name) {
+        return call_end(context, list_examples(&context->results, text));
+    }
+    const BundledFile *file = NULL;
+    const bool found = bundle_find(BUNDLED_SCENES, "example", name, &file, &context->report);
+    *text = found ? file->text : NULL;
+    return call_end(context, found);
+}

@@ -1,0 +1,35 @@
+#include "base/fft.h"
+
+#include <fftw3.h>
+
+// FFTW's planner is not thread-safe, hence the critical sections.
+
+static void destroy_plan(void *plan) {
+#pragma omp critical(earshot_fftw)
+    fftwf_destroy_plan(plan);
+}
+
+bool fft_plan(Arena *arena, int size, FftDirection direction, Fft **fft) {
+    float *samples = fftwf_alloc_real((size_t)size);
+    fftwf_complex *spectrum = fftwf_alloc_complex((size_t)size / 2 + 1);
+    fftwf_plan plan = NULL;
+    if (samples && spectrum) {
+        // A measured plan would differ from run to run, and so would the last bits of a render.
+#pragma omp critical(earshot_fftw)
+        plan = direction == FFT_FORWARD
+                   ? fftwf_plan_dft_r2c_1d(size, samples, spectrum, FFTW_ESTIMATE)
+                   : fftwf_plan_dft_c2r_1d(size, spectrum, samples, FFTW_ESTIMATE);
+    }
+    fftwf_free(samples);
+    fftwf_free(spectrum);
+    *fft = (Fft *)plan;
+    return arena_adopt(arena, plan, destroy_plan);
+}
+
+void fft_forward(Fft *fft, float *samples, float *spectrum) {
+    fftwf_execute_dft_r2c((fftwf_plan)fft, samples, (fftwf_complex *)spectrum);
+}
+
+void fft_inverse(Fft *fft, float *spectrum, float *samples) {
+    fftwf_execute_dft_c2r((fftwf_plan)fft, (fftwf_complex *)spectrum, samples);
+}

@@ -1,0 +1,16 @@
+/* Real Fourier transforms that give the same bits on every run. Neither direction is scaled. */
+#pragma once
+
+#include "base/arena.h"
+
+typedef struct Fft Fft;
+
+typedef enum { FFT_FORWARD, FFT_INVERSE } FftDirection;
+
+/** Plans a transform of `size` samples that lasts as long as `arena`. */
+bool fft_plan(Arena *arena, int size, FftDirection direction, Fft **fft);
+
+/* Any number of threads may run one plan. Both arrays are aligned to 16 bytes or more, and
+ * `spectrum` holds size / 2 + 1 pairs of real and imaginary part. The inverse overwrites it. */
+void fft_forward(Fft *fft, float *samples, float *spectrum);
+void fft_inverse(Fft *fft, float *spectrum, float *samples);

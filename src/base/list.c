@@ -1,0 +1,26 @@
+#include "base/list.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void *list_grow(List *list, size_t count, Report *report) {
+    if (!list->items || list->count + count > list->capacity) {
+        const size_t capacity = list->count + list->count / 2 + count + 16;
+        void *items = reallocarray(list->items, capacity, list->item_size);
+        if (!items) {
+            (void)FAIL_MEMORY(report);
+            return NULL;
+        }
+        list->items = items;
+        list->capacity = capacity;
+    }
+    list->count += count;
+    return (char *)list->items + (list->count - count) * list->item_size;
+}
+
+bool list_append(List *list, const void *item, Report *report) {
+    void *room = list_grow(list, 1, report);
+    TRY(room);
+    memcpy(room, item, list->item_size);
+    return true;
+}

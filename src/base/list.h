@@ -1,0 +1,19 @@
+/* An array that grows at its end. */
+#pragma once
+
+#include "base/report.h"
+
+#include <stddef.h>
+
+/** Starts as `{.item_size = sizeof item}`. The owner frees `items`. */
+typedef struct {
+    size_t item_size;
+    void *items;
+    size_t count;
+    size_t capacity;
+} List;
+
+/** Appends `count` items and returns the first, not initialised; NULL if memory ran out. */
+void *list_grow(List *list, size_t count, Report *report);
+
+bool list_append(List *list, const void *item, Report *report);

@@ -1,0 +1,76 @@
+#include "base/suggest.h"
+
+#include "base/numbers.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum { LONGEST_WORD = 40 };
+
+void text_append(char *text, size_t size, const char *format, ...) {
+    const size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + used, size - used, format, arguments);
+    va_end(arguments);
+}
+
+static bool same_letter(char a, char b) {
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/** Letters added, dropped, changed or swapped with their neighbour. */
+static int edit_distance(const char *a, const char *b) {
+    const int rows = (int)strnlen(a, LONGEST_WORD);
+    const int columns = (int)strnlen(b, LONGEST_WORD);
+    int64_t cost[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
+            }
+            cost[i][j] = lesser_count(lesser_count(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                      cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1])) {
+                cost[i][j] = lesser_count(cost[i][j], cost[i - 2][j - 2] + 1);
+            }
+        }
+    }
+    return (int)cost[rows][columns];
+}
+
+/** As "level" does "level_db", and "distance" does "distance_m". */
+static bool one_begins_other(const char *a, const char *b) {
+    const size_t shared = strlen(a) < strlen(b) ? strlen(a) : strlen(b);
+    return shared >= 3 && strncasecmp(a, b, shared) == 0;
+}
+
+void suggest_consider(Suggestion *suggestion, const char *known) {
+    const int distance = edit_distance(suggestion->typed, known);
+    const bool close = distance <= 1 + (int)strlen(known) / 7 ||
+                       one_begins_other(suggestion->typed, known);
+    if (close && (!suggestion->nearest || distance < suggestion->distance)) {
+        suggestion->nearest = known;
+        suggestion->distance = distance;
+    }
+    text_append(suggestion->known, sizeof suggestion->known, "%s%s",
+                suggestion->known[0] ? ", " : "", known);
+}
+
+const char *suggest_cure(Suggestion *suggestion) {
+    if (suggestion->nearest) {
+        snprintf(suggestion->cure, sizeof suggestion->cure, "did you mean \"%s\"?",
+                 suggestion->nearest);
+    } else if (suggestion->known[0]) {
+        snprintf(suggestion->cure, sizeof suggestion->cure, "use one of: %s", suggestion->known);
+    } else {
+        return "there is none to choose from";
+    }
+    return suggestion->cure;
+}

@@ -1,0 +1,39 @@
+#include "cli/command.h"
+#include "cli/console.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+static int run_check(const Call *call) {
+    int exit_status = EXIT_DONE;
+    for (int i = 0; i < call->operand_count; i++) {
+        EarshotScene *scene = NULL;
+        const EarshotStatus status =
+            earshot_scene_load(call->context, call->operands[i], call->settings, &scene);
+        if (console_finish(call->context, status) != EXIT_DONE) {
+            exit_status = EXIT_ERROR;
+        } else if (!call_flag(call, "quiet")) {
+            const int channels = earshot_scene_channels(scene);
+            const int rate = earshot_scene_sample_rate(scene);
+            printf("%s: ok, %g s, %d channel%s at %d Hz\n", call->operands[i],
+                   (double)earshot_scene_frames(scene) / rate, channels, channels == 1 ? "" : "s", rate);
+        }
+        earshot_scene_free(scene);
+    }
+    return console_print("") == EXIT_DONE ? exit_status : EXIT_ERROR;
+}
+
+static const Flag FLAGS[] = {
+    {"set", "NAME=VALUE", "change a key, as for render", ""},
+    QUIET_FLAG,
+    {0},
+};
+
+const Command CHECK_COMMAND = {"check",
+                               "SCENE...",
+                               1,
+                               INT_MAX,
+                               "Find mistakes in scenes without rendering them.\n"
+                               "Clipping shows only in a render.",
+                               FLAGS,
+                               run_check};

@@ -1,0 +1,61 @@
+/* The command line. It is a client of the public header, and includes nothing else of earshot. */
+#pragma once
+
+#include <earshot/earshot.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { EXIT_DONE = 0, EXIT_ERROR = 2, PATH_SIZE = 4096 };
+
+typedef struct {
+    const char *name;  /**< without the dashes; "output" also answers to -o */
+    const char *value; /**< what help calls its value; NULL if it takes none */
+    const char *help;
+    /** Passed on as "<setting>=<value>"; "" passes the value as it is. NULL: the command reads it. */
+    const char *setting;
+} Flag;
+
+typedef struct Command Command;
+
+typedef struct {
+    const Command *command;
+    EarshotContext *context;
+    int operand_count;
+    const char **operands;
+    const char **settings; /**< ends with NULL */
+    int given_count;
+    const Flag **given;
+    const char **values;
+} Call;
+
+struct Command {
+    const char *name;
+    const char *operands; /**< as help shows them */
+    int least_operands, most_operands;
+    const char *help;
+    const Flag *flags; /**< ends with a NULL name */
+    int (*run)(const Call *call);
+};
+
+extern const Command RENDER_COMMAND, CHECK_COMMAND, ANALYZE_COMMAND, EXAMPLE_COMMAND, SCHEMA_COMMAND;
+
+#define QUIET_FLAG                                                                                 \
+    { "quiet", NULL, "print only warnings and errors", NULL }
+
+/** Runs a command on the words after its name, and returns the exit status. */
+int command_run(const Command *command, int count, char **words);
+
+void command_print_help(const Command *command);
+
+/** The value that the flag was last given; "" if it takes none; NULL if it is absent. */
+const char *call_flag(const Call *call, const char *name);
+
+/** All its values, in a list that ends with NULL, for the caller to free. */
+const char **call_flag_list(const Call *call, const char *name);
+
+/** Leaves `*number` alone if the flag is absent. Says what is wrong and is false on a mistake. */
+bool call_number(const Call *call, const char *name, double low, double high, double *number);
+
+/** The value of -o, or else the name of `source` with another extension, in the current folder. */
+const char *call_output(const Call *call, const char *source, const char *extension,
+                        char spare[PATH_SIZE]);

@@ -1,0 +1,90 @@
+#include "cli/command.h"
+#include "cli/console.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static bool read_range(const Call *call, const EarshotScene *scene, int64_t *first, int64_t *count) {
+    const double rate = earshot_scene_sample_rate(scene);
+    const int64_t frames = earshot_scene_frames(scene);
+    const double duration_s = (double)frames / rate;
+    double from_s = 0;
+    double to_s = duration_s;
+    if (!call_number(call, "from", 0, INFINITY, &from_s) ||
+        !call_number(call, "to", 0, INFINITY, &to_s)) {
+        return false;
+    }
+    if (round(to_s * rate) > (double)frames || round(from_s * rate) >= round(to_s * rate)) {
+        console_say("earshot render: %g to %g s is not a range of the scene; keep --from before "
+                    "--to, and both within its %g s",
+                    from_s, to_s, duration_s);
+        return false;
+    }
+    *first = llround(from_s * rate);
+    *count = llround(to_s * rate) - *first;
+    return true;
+}
+
+static void say_result(const Call *call, const EarshotScene *scene, const char *path, int64_t count) {
+    const int channels = earshot_scene_channels(scene);
+    const double seconds = (double)count / earshot_scene_sample_rate(scene);
+    const double peak_dbfs = earshot_rendered_peak_dbfs(call->context);
+    if (isinf(peak_dbfs)) {
+        console_say("%s: %g s, %d channel%s, silent", path, seconds, channels, channels == 1 ? "" : "s");
+        return;
+    }
+    console_say("%s: %g s, %d channel%s, level %.1f dB, peak %.1f dBFS%s", path, seconds, channels,
+                channels == 1 ? "" : "s", earshot_rendered_level_db(call->context), peak_dbfs,
+                peak_dbfs > 0 ? " (players will clip: raise output.full_scale_db)" : "");
+}
+
+static EarshotStatus select_sources(const Call *call, EarshotScene *scene) {
+    const char **names = call_flag_list(call, "only");
+    const EarshotStatus status =
+        names ? earshot_scene_select(call->context, scene, names[0] ? names : NULL)
+              : EARSHOT_NO_MEMORY;
+    free(names);
+    return status;
+}
+
+static int render_scene(const Call *call, EarshotScene *scene) {
+    char spare[PATH_SIZE];
+    const char *path = call_output(call, call->operands[0], ".wav", spare);
+    int64_t first = 0;
+    int64_t count = 0;
+    if (!read_range(call, scene, &first, &count)) {
+        return EXIT_ERROR;
+    }
+    EarshotStatus status = select_sources(call, scene);
+    console_defer_signals();
+    status = status ? status : earshot_render_file(call->context, scene, first, count, path);
+    if (status == EARSHOT_OK && !call_flag(call, "quiet")) {
+        say_result(call, scene, path, count);
+    }
+    return console_finish(call->context, status);
+}
+
+static int run_render(const Call *call) {
+    EarshotScene *scene = NULL;
+    const EarshotStatus status =
+        earshot_scene_load(call->context, call->operands[0], call->settings, &scene);
+    const int exit_status = scene ? render_scene(call, scene) : console_finish(call->context, status);
+    earshot_scene_free(scene);
+    return exit_status;
+}
+
+static const Flag FLAGS[] = {
+    {"output", "FILE", ".wav, .rf64, .flac, .caf or .aiff; default: the scene's name with .wav", NULL},
+    {"format", "FORMAT", "mono, binaural, ambisonics, stereo, 5.1, ...", "output.format"},
+    {"seed", "N", "another draw of all that is random", "seed"},
+    {"set", "NAME=VALUE", "change a key, as in sources.car.level_db=80; may be repeated", ""},
+    {"from", "SECONDS", "write the whole render's samples from this time", NULL},
+    {"to", "SECONDS", "and up to this time", NULL},
+    {"only", "SOURCE", "mute the other sources; may be repeated", NULL},
+    {"threads", "N", "default: one for each processor; the file is the same", NULL},
+    QUIET_FLAG,
+    {0},
+};
+
+const Command RENDER_COMMAND = {"render", "SCENE", 1, 1, "Render a scene to an audio file.", FLAGS,
+                                run_render};

@@ -1,0 +1,24 @@
+/* The commands that print what comes with earshot. */
+#include "cli/command.h"
+#include "cli/console.h"
+
+static int run_example(const Call *call) {
+    const char *text = NULL;
+    const EarshotStatus status = earshot_example(call->context, call->operands[0], &text);
+    return status == EARSHOT_OK ? console_print(text) : console_finish(call->context, status);
+}
+
+static int run_schema(const Call *call) {
+    const char *text = NULL;
+    const EarshotStatus status = earshot_schema(call->context, &text);
+    return status == EARSHOT_OK ? console_print(text) : console_finish(call->context, status);
+}
+
+static const Flag NO_FLAGS[] = {{0}};
+
+const Command EXAMPLE_COMMAND = {
+    "example", "[NAME]", 0, 1, "List the example scenes, or print one to start from.",
+    NO_FLAGS,  run_example};
+
+const Command SCHEMA_COMMAND = {
+    "schema", "", 0, 0, "Print the JSON Schema of scenes, for editors.", NO_FLAGS, run_schema};

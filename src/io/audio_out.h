@@ -1,0 +1,38 @@
+/* Writes audio files whose bytes depend on their samples alone. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/random.h"
+
+#include <stdint.h>
+
+typedef enum { ENCODING_FLOAT, ENCODING_PCM16, ENCODING_PCM24, ENCODING_ANY } Encoding;
+
+typedef struct {
+    int sample_rate;
+    int channels;
+    uint32_t channel_mask; /**< as in WAVE_FORMAT_EXTENSIBLE; 0: the channels have no place */
+    Encoding encoding;     /**< ENCODING_ANY: float, or 24 bits where the container has none */
+    int64_t frames;
+    RandomKey dither;
+} AudioFormat;
+
+typedef struct AudioOut AudioOut;
+
+/**
+ * The container follows the extension of `path`. The file appears on audio_out_finish; without
+ * that it is dropped when `arena` is freed. A refusal of the format is a FAULT_INPUT.
+ */
+bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, AudioOut **out);
+
+/** The largest magnitude that the file holds without clipping, dither included. */
+double audio_out_limit(const AudioOut *out);
+
+/**
+ * Turns interleaved samples into what audio_out_write takes, in place. `first_frame` counts from
+ * the start of the scene, so that a range gets the dither of the whole. Thread-safe.
+ */
+void audio_out_encode(const AudioOut *out, int64_t first_frame, int frames, float *samples);
+
+bool audio_out_write(AudioOut *out, const float *encoded, int frames, Report *report);
+bool audio_out_finish(AudioOut *out, Report *report);

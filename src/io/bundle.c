@@ -1,0 +1,18 @@
+#include "io/bundle.h"
+
+#include "base/suggest.h"
+#include "io/json.h"
+
+bool bundle_find(const BundledFile *files, const char *what, const char *name,
+                 const BundledFile **found, Report *report) {
+    Suggestion suggestion = {.typed = name};
+    for (const BundledFile *file = files; file->name; file++) {
+        if (json_word_is(name, file->name)) {
+            *found = file;
+            return true;
+        }
+        suggest_consider(&suggestion, file->name);
+    }
+    return FAIL(report, FAULT_INPUT, "no %s is called \"%s\"; %s", what, name,
+                suggest_cure(&suggestion));
+}

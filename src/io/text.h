@@ -1,0 +1,19 @@
+/* Text files, in whatever encoding and line ends they were saved, as UTF-8 with "\n". */
+#pragma once
+
+#include "base/arena.h"
+
+/** Reads a whole file. `*text` lasts as long as `arena`, and may be changed in place. */
+bool text_read(Arena *arena, const char *path, char **text);
+
+/**
+ * Decodes bytes in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. What is none of
+ * these is taken as Windows-1252. `name` is for messages.
+ */
+bool text_decode(Arena *arena, const char *name, const char *bytes, size_t size, char **text);
+
+/** `name` as seen from the folder of `naming_file`. */
+char *path_beside(Arena *arena, const char *naming_file, const char *name);
+
+/** Whether a file begins as a JSON object or a comment does, in any of those encodings. */
+bool text_opens_with_brace(const char *path);

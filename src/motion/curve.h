@@ -1,0 +1,74 @@
+/* A figure that changes with time. Any instant can be read alone, in any order, by any thread. */
+#pragma once
+
+#include "base/numbers.h"
+#include "io/reader.h"
+
+typedef struct {
+    double value;
+    double slope; /**< per second */
+} CurvePoint;
+
+/** What a curve never exceeds. The scheduler chooses its windows from these. */
+typedef struct {
+    double low, high;
+    double slope; /**< per second */
+    double bend;  /**< change of slope per second */
+    double kink;  /**< sudden change of slope */
+    double jump;  /**< sudden change of value */
+} CurveBounds;
+
+typedef struct {
+    CurvePoint (*at)(const void *shape, double time_s);
+    /** The end of the short, smooth piece that follows `time_s`; INFINITY if it never ends. */
+    double (*piece_end)(const void *shape, double time_s);
+} CurveForm;
+
+/** Any function of time whose slope is the curve. */
+typedef struct {
+    double (*at)(const void *data, double time_s);
+    const void *data;
+    double at_zero;
+} Antiderivative;
+
+typedef struct {
+    const CurveForm *form; /**< NULL: constant at `bounds.low` */
+    const void *shape;
+    CurveBounds bounds;
+    Antiderivative integral; /**< `at` is NULL until it is known */
+} Curve;
+
+/** Reads into a Curve, whose every value must lie in the range of its key. */
+extern const Type CURVE_TYPE;
+
+static inline Curve curve_constant(double value) {
+    return (Curve){.bounds = {.low = value, .high = value}};
+}
+
+static inline CurvePoint curve_point(const Curve *curve, double time_s) {
+    return curve->form ? curve->form->at(curve->shape, time_s) : (CurvePoint){curve->bounds.low, 0};
+}
+
+static inline double curve_at(const Curve *curve, double time_s) {
+    return curve_point(curve, time_s).value;
+}
+
+static inline double curve_piece_end(const Curve *curve, double time_s) {
+    return curve->form ? curve->form->piece_end(curve->shape, time_s) : INFINITY;
+}
+
+/** The largest magnitude. */
+static inline double curve_reach(const Curve *curve) {
+    return greater(fabs(curve->bounds.low), fabs(curve->bounds.high));
+}
+
+/** Must come once before curve_integral. `node` is the curve's, for messages. */
+bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve);
+
+/** From time 0 to `time_s`. */
+static inline double curve_integral(const Curve *curve, double time_s) {
+    if (!curve->form) {
+        return curve->bounds.low * time_s;
+    }
+    return curve->integral.at(curve->integral.data, time_s) - curve->integral.at_zero;
+}

@@ -1,0 +1,88 @@
+/* The integral of a curve that has no closed form for it: quadrature from stored checkpoints. */
+#include "motion/curve_forms.h"
+
+#include <stdlib.h>
+
+enum { MAX_CHECKPOINTS = 1 << 16, MAX_PIECES = 1 << 23 };
+
+typedef struct {
+    Curve curve;
+    int count;
+    double *times_s;
+    double *sums;
+} Checkpoints;
+
+/** Eight-point Gauss-Legendre, which is exact to rounding over one smooth piece. */
+static double piece_integral(const Curve *curve, double from_s, double to_s) {
+    static const double NODES[] = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
+                                   0.9602898564975363};
+    static const double WEIGHTS[] = {0.3626837833783620, 0.3137066458778873, 0.2223810344533745,
+                                     0.1012285362903763};
+    const double middle_s = (from_s + to_s) / 2;
+    const double half_s = (to_s - from_s) / 2;
+    double sum = 0;
+    for (size_t i = 0; i < COUNT_OF(NODES); i++) {
+        sum += WEIGHTS[i] * (curve_at(curve, middle_s - half_s * NODES[i]) +
+                             curve_at(curve, middle_s + half_s * NODES[i]));
+    }
+    return sum * half_s;
+}
+
+static double span_integral(const Curve *curve, double from_s, double to_s) {
+    double sum = 0;
+    while (from_s < to_s) {
+        const double end_s = lesser(curve_piece_end(curve, from_s), to_s);
+        sum += piece_integral(curve, from_s, end_s);
+        from_s = end_s;
+    }
+    return sum;
+}
+
+static double checkpoints_at(const void *data, double time_s) {
+    const Checkpoints *table = data;
+    const int i = last_at_most(table->times_s, table->count, time_s);
+    if (i < 0) {
+        return -span_integral(&table->curve, time_s, table->times_s[0]);
+    }
+    return table->sums[i] + span_integral(&table->curve, table->times_s[i], time_s);
+}
+
+static int count_pieces(const Curve *curve, double from_s, double to_s) {
+    int count = 0;
+    for (; from_s < to_s && count <= MAX_PIECES; count++) {
+        from_s = curve_piece_end(curve, from_s);
+    }
+    return count;
+}
+
+bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve) {
+    if (!curve->form || curve->integral.at) {
+        return true;
+    }
+    // What is heard at time 0 left a distant source well before. Earlier still is slow but right.
+    double time_s = -10 - reader->duration_s / 2;
+    const double end_s = reader->duration_s + 1;
+    const int pieces = count_pieces(curve, time_s, end_s);
+    if (pieces > MAX_PIECES) {
+        return REFUSE_AT(reader, node, "this curve swings too often for so long a scene; lower its "
+                                       "rate, or shorten the duration");
+    }
+    const int stride = pieces / MAX_CHECKPOINTS + 1;
+    Checkpoints *table = NULL;
+    TRY_ALLOC(reader->arena, table, 1);
+    TRY_ALLOC(reader->arena, table->times_s, pieces / stride + 1);
+    TRY_ALLOC(reader->arena, table->sums, pieces / stride + 1);
+    table->curve = *curve;
+    double sum = 0;
+    for (int piece = 0; piece < pieces; piece++) {
+        if (piece % stride == 0) {
+            table->times_s[table->count] = time_s;
+            table->sums[table->count++] = sum;
+        }
+        const double next_s = lesser(curve_piece_end(curve, time_s), end_s);
+        sum += piece_integral(curve, time_s, next_s);
+        time_s = next_s;
+    }
+    curve->integral = antiderivative_of(checkpoints_at, table);
+    return true;
+}

@@ -1,0 +1,37 @@
+#include "motion/listener.h"
+
+#include <stddef.h>
+
+static const Key LISTENER_KEYS[] = {
+    {"position", &POSITION_TYPE, offsetof(Listener, position_node), "[0, 0, 0]", 0, 0, NULL,
+     "As a source's; pass_by and azimuth are laid out about [0, 0, 0]."},
+    {"yaw", &CURVE_TYPE, offsetof(Listener, yaw_deg), "0", -1e9, 1e9, "degrees",
+     "Positive turns the head left."},
+    {"pitch", &CURVE_TYPE, offsetof(Listener, pitch_deg), "0", -1e9, 1e9, "degrees",
+     "Positive looks up, after the yaw."},
+    {"roll", &CURVE_TYPE, offsetof(Listener, roll_deg), "0", -1e9, 1e9, "degrees",
+     "Positive lowers the right ear, after the pitch."},
+    {0},
+};
+
+const Type LISTENER_TYPE = {.kind = KIND_OBJECT,
+                            .name = "listener",
+                            .help = "The place and bearing of the head, or of the array.",
+                            .keys = LISTENER_KEYS,
+                            .deferred = true};
+
+bool listener_read(Reader *reader, const cJSON *node, Listener *listener) {
+    TRY(read_object(reader, &LISTENER_TYPE, node, listener));
+    return path_read(reader, listener->position_node, (Vec3){0, 0, 0}, &listener->path);
+}
+
+Pose listener_pose(const Listener *listener, double time_s) {
+    const double yaw_deg = curve_at(&listener->yaw_deg, time_s);
+    const double roll = curve_at(&listener->roll_deg, time_s) * RADIANS_PER_DEGREE;
+    const Vec3 front = vec_toward(yaw_deg, curve_at(&listener->pitch_deg, time_s));
+    const Vec3 level = vec_toward(yaw_deg, 0);
+    const Vec3 level_left = {-level.y, level.x, 0};
+    const Vec3 left =
+        vec_step(vec_scale(level_left, cos(roll)), vec_cross(front, level_left), sin(roll));
+    return (Pose){time_s, path_at(&listener->path, time_s), {front, left, vec_cross(front, left)}};
+}

@@ -1,0 +1,37 @@
+#include "motion/path.h"
+
+#include "motion/path_forms.h"
+
+static const Key PLACE_COLUMNS[] = {
+    COORDINATE_KEY("x"), COORDINATE_KEY("y"), COORDINATE_KEY("z"), {0}};
+static const Type PLACE_TYPE = {.kind = KIND_ROW, .keys = PLACE_COLUMNS};
+
+static const Type *const FORMS[] = {&PLACE_TYPE, &PATH_PASS_BY_TYPE, &PATH_POINTS_TYPE,
+                                    &PATH_POLAR_TYPE, NULL};
+
+const Type POSITION_TYPE = {
+    .kind = KIND_FORMS,
+    .name = "position",
+    .help = "Write [x, y, z], or an object with \"pass_by\", with \"points\", or with \"azimuth\", "
+            "\"elevation\" and \"distance\".",
+    .forms = FORMS,
+    .deferred = true,
+};
+
+bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path) {
+    const Type *form = NULL;
+    TRY(pick_form(reader, &POSITION_TYPE, node, &form));
+    if (form == &PATH_PASS_BY_TYPE) {
+        return path_read_pass_by(reader, node, origin_m, path);
+    }
+    if (form == &PATH_POINTS_TYPE) {
+        return path_read_points(reader, node, path);
+    }
+    if (form == &PATH_POLAR_TYPE) {
+        return path_read_polar(reader, node, origin_m, path);
+    }
+    double xyz[3];
+    TRY(read_value(reader, &(Key){.type = &PLACE_TYPE}, node, xyz));
+    *path = (Path){.uniform.position_m = {xyz[0], xyz[1], xyz[2]}};
+    return true;
+}

@@ -1,0 +1,51 @@
+/* Where a source or the listener is, at any time. */
+#pragma once
+
+#include "base/vec3.h"
+#include "io/reader.h"
+
+#define MAX_DISTANCE_M 1e7
+
+typedef struct {
+    Vec3 position_m;
+    Vec3 velocity_mps;
+} Motion;
+
+/** What a path never exceeds. All are 0 for one that stands still. */
+typedef struct {
+    double speed_mps;
+    double acceleration_mps2;
+    double kick_mps; /**< sudden change of velocity */
+    bool jumps;      /**< its place may change suddenly */
+} PathBounds;
+
+typedef struct {
+    Motion (*at)(const void *shape, double time_s);
+    /** As in CurveForm. */
+    double (*piece_end)(const void *shape, double time_s);
+} PathForm;
+
+typedef struct {
+    const PathForm *form; /**< NULL: constant velocity, as `uniform` gives it for time 0 */
+    const void *shape;
+    Motion uniform;
+    PathBounds bounds;
+} Path;
+
+/** Deferred: read it with path_read. */
+extern const Type POSITION_TYPE;
+
+/** `origin_m` is the listener's starting place, about which some forms are laid out. */
+bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path);
+
+static inline Motion path_at(const Path *path, double time_s) {
+    if (path->form) {
+        return path->form->at(path->shape, time_s);
+    }
+    const Motion *m = &path->uniform;
+    return (Motion){vec_step(m->position_m, m->velocity_mps, time_s), m->velocity_mps};
+}
+
+static inline double path_piece_end(const Path *path, double time_s) {
+    return path->form ? path->form->piece_end(path->shape, time_s) : INFINITY;
+}

@@ -1,0 +1,42 @@
+/*
+ * A stretch of time that one thread renders alone. Frames lie on a grid that starts at time 0, and
+ * one that crosses a border is made by both chunks, so no sample depends on where borders fall.
+ */
+#pragma once
+
+#include "base/list.h"
+#include "render/voice.h"
+#include "synth/kernels.h"
+
+/** Windows are powers of two, up to this one. */
+enum { MAX_WINDOW_LOG2 = 20 };
+
+typedef struct {
+    const Scene *scene;
+    const Kernels *kernels;
+    Arena *arena; /**< the thread's own */
+    int64_t first;
+    int count;
+    RowSet samples; /**< one row for each channel, in pascals */
+    List voices;
+} Chunk;
+
+/** Frames `first` to `last` of a grid, where frame j has its middle at j × hop. */
+typedef struct {
+    int64_t first, last;
+} FrameRange;
+
+/** The frames that reach into the chunk. */
+FrameRange chunk_frames(const Chunk *chunk, int window, int hop);
+
+/** Adds what lies within the chunk of `count` samples from `first` on. `gains` may be NULL. */
+void chunk_add(const Chunk *chunk, int channel, int64_t first, int count, const float *samples,
+               const float *gains);
+
+static inline double chunk_time_s(const Chunk *chunk, int64_t sample) {
+    return (double)sample / chunk->scene->output.sample_rate;
+}
+
+static inline int window_log2(int window) {
+    return __builtin_ctz((unsigned)window);
+}

@@ -1,0 +1,194 @@
+#include "render/partial_pass.h"
+
+#include "base/nyquist.h"
+#include "synth/partial_bus.h"
+
+/*
+ * A frame's correction needs the partials of the frames on either side. So frames go in groups,
+ * voice by voice, and each voice is worked out for only two frames more than the group has.
+ */
+enum { MAX_GROUP = 32, GROUP_FLOATS = 1 << 19 };
+
+struct PartialDesk {
+    PartialStage stage;
+    int hop;
+    int group;
+    PartialBus shared[MAX_GROUP];
+    PartialBus solo;           /**< for one voice whose gain goes per sample */
+    Pose poses[MAX_GROUP + 2]; /**< from the frame before the group */
+    float *samples, *sample_gains;
+};
+
+typedef struct {
+    const Chunk *chunk;
+    PartialPass *pass;
+    PartialDesk *desk;
+    FrameRange frames;
+} Group;
+
+static bool desk_open(const Chunk *chunk, const float *motifs, int window, PartialDesk **opened) {
+    Arena *arena = chunk->arena;
+    const int channels = chunk->samples.count;
+    PartialDesk *desk = NULL;
+    TRY_ALLOC(arena, desk, 1);
+    desk->hop = window / PARTIAL_OVERLAP;
+    desk->group = (int)clamp((double)GROUP_FLOATS / window / channels, 1, MAX_GROUP);
+    TRY(partial_stage_open(arena, window, motifs, &desk->stage));
+    for (int i = 0; i < desk->group; i++) {
+        TRY(partial_bus_open(arena, &desk->stage, chunk->kernels, channels, &desk->shared[i]));
+    }
+    TRY(partial_bus_open(arena, &desk->stage, chunk->kernels, channels, &desk->solo));
+    TRY_ALLOC(arena, desk->samples, window);
+    TRY_ALLOC(arena, desk->sample_gains, window);
+    *opened = desk;
+    return true;
+}
+
+/** The voice's partials as they reach the listener. */
+static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Partial *partials) {
+    const Arrival arrival = voice_arrival(scene, voice, pose);
+    const double gain = voice_gain(voice, &arrival, voice->partial_per_sample);
+    voice->sound->partials_at(voice->sound->data, arrival.emission_s, partials);
+    for (Partial *p = partials; p < partials + voice->sound->partial_count; p++) {
+        if (scene->air.absorbs && p->amplitude_pa != 0) {
+            p->amplitude_pa *= gain_from_db(
+                -arrival.distance_m * air_loss_db_per_m(&scene->air, p->hz * arrival.air_pitch));
+        }
+        p->hz *= arrival.doppler;
+        p->amplitude_pa *= gain * nyquist_fade(p->hz, scene->output.sample_rate);
+    }
+    return arrival;
+}
+
+static void stamp_partials(const Group *group, const Voice *voice, Partial *const heard[3],
+                           PartialBus *bus) {
+    const double per_hz = 1.0 / group->chunk->scene->output.sample_rate;
+    for (int i = 0; i < voice->sound->partial_count; i++) {
+        const Partial *now = &heard[1][i];
+        if (now->amplitude_pa == 0) {
+            continue;
+        }
+        const PartialTrack track = {
+            {heard[0][i].hz * per_hz, now->hz * per_hz, heard[2][i].hz * per_hz},
+            {heard[0][i].amplitude_pa, now->amplitude_pa, heard[2][i].amplitude_pa},
+            now->cycles,
+        };
+        // Steps of 5 send neighbouring partials of a wide source far apart.
+        const unsigned variant = (unsigned)voice->random + 5 * (unsigned)i;
+        const ChannelGains gains = partial_pan_gains(&group->pass->pan, variant, now->hz);
+        partial_bus_add(bus, &track, gains.re, gains.im);
+    }
+}
+
+static int64_t first_sample(const PartialDesk *desk, int64_t frame) {
+    return frame * desk->hop - desk->stage.window / 2;
+}
+
+static void empty_bus(const Group *group, int64_t frame, PartialBus *bus, const float *gains) {
+    PartialDesk *desk = group->desk;
+    for (int channel = 0; channel < group->chunk->samples.count; channel++) {
+        if (partial_bus_take(bus, channel, desk->samples)) {
+            chunk_add(group->chunk, channel, first_sample(desk, frame), desk->stage.window,
+                      desk->samples, gains);
+        }
+    }
+}
+
+static void add_frame(const Group *group, const Voice *voice, int64_t frame, const Arrival *arrival,
+                      Partial *const heard[3]) {
+    const Chunk *chunk = group->chunk;
+    PartialDesk *desk = group->desk;
+    const int64_t slot = frame - group->frames.first;
+    const int64_t first = first_sample(desk, frame);
+    const unsigned per_sample =
+        voice->partial_per_sample |
+        voice_gating(voice, chunk_time_s(chunk, first), chunk_time_s(chunk, first + desk->stage.window));
+    voice_spread(voice, arrival, &desk->poses[slot + 1], &group->pass->pan.spread);
+    partial_pan_aim(&group->pass->pan);
+    stamp_partials(group, voice, heard, per_sample ? &desk->solo : &desk->shared[slot]);
+    if (per_sample) {
+        voice_sample_gains(chunk->scene, voice, per_sample, first, desk->stage.window,
+                           desk->sample_gains);
+        empty_bus(group, frame, &desk->solo, desk->sample_gains);
+    }
+}
+
+static void add_voice(const Group *group, const Voice *voice) {
+    const Scene *scene = group->chunk->scene;
+    const double per_s = (double)scene->output.sample_rate / group->desk->hop;
+    const double reach = PARTIAL_OVERLAP / 2.0;
+    const double first = greater(ceil(voice->first_s * per_s - reach), (double)group->frames.first);
+    const double last = lesser(floor(voice->last_s * per_s + reach), (double)group->frames.last);
+    if (first > last) {
+        return;
+    }
+    const Pose *pose = &group->desk->poses[(int64_t)first - group->frames.first];
+    Partial *heard[3] = {group->pass->heard[0], group->pass->heard[1], group->pass->heard[2]};
+    hear(scene, voice, pose++, heard[0]);
+    Arrival arrival = hear(scene, voice, pose++, heard[1]);
+    for (int64_t frame = (int64_t)first; frame <= (int64_t)last; frame++) {
+        const Arrival next = hear(scene, voice, pose++, heard[2]);
+        add_frame(group, voice, frame, &arrival, heard);
+        Partial *oldest = heard[0];
+        heard[0] = heard[1];
+        heard[1] = heard[2];
+        heard[2] = oldest;
+        arrival = next;
+    }
+}
+
+static void add_group(const Group *group) {
+    const Chunk *chunk = group->chunk;
+    PartialDesk *desk = group->desk;
+    for (int64_t frame = group->frames.first - 1; frame <= group->frames.last + 1; frame++) {
+        desk->poses[frame + 1 - group->frames.first] =
+            listener_pose(&chunk->scene->listener, chunk_time_s(chunk, frame * desk->hop));
+    }
+    const Voice *voices = chunk->voices.items;
+    for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
+        if (voice->partial_window == desk->stage.window) {
+            add_voice(group, voice);
+        }
+    }
+    for (int64_t frame = group->frames.first; frame <= group->frames.last; frame++) {
+        empty_bus(group, frame, &desk->shared[frame - group->frames.first], NULL);
+    }
+}
+
+static bool make_room(PartialPass *pass, const Chunk *chunk, int partial_count) {
+    if (!pass->motifs) {
+        TRY(partial_pan_open(chunk->arena, &chunk->scene->output, &pass->pan));
+        TRY(partial_motifs_open(chunk->arena, &pass->motifs));
+    }
+    if (partial_count > pass->capacity) {
+        for (int i = 0; i < 3; i++) {
+            TRY_ALLOC(chunk->arena, pass->heard[i], 2 * partial_count);
+        }
+        pass->capacity = 2 * partial_count;
+    }
+    return true;
+}
+
+bool partial_pass_run(PartialPass *pass, const Chunk *chunk) {
+    const Voice *voices = chunk->voices.items;
+    unsigned windows = 0;
+    for (size_t i = 0; i < chunk->voices.count; i++) {
+        windows |= (unsigned)voices[i].partial_window;
+        TRY(!voices[i].partial_window || make_room(pass, chunk, voices[i].sound->partial_count));
+    }
+    for (; windows; windows &= windows - 1) {
+        const int window = (int)(windows & -windows);
+        PartialDesk **desk = &pass->desks[window_log2(window)];
+        TRY(*desk || desk_open(chunk, pass->motifs, window, desk));
+        const FrameRange frames = chunk_frames(chunk, window, (*desk)->hop);
+        const int size = (*desk)->group;
+        // Groups lie on a grid too, which fixes the order in which a sample's frames are added.
+        for (int64_t first = floor_divide(frames.first, size) * size; first <= frames.last;
+             first += size) {
+            const FrameRange own = {greater_count(first, frames.first),
+                                    lesser_count(first + size - 1, frames.last)};
+            add_group(&(Group){chunk, pass, *desk, own});
+        }
+    }
+    return true;
+}

@@ -1,0 +1,90 @@
+#include "render/worker.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/** No frame reaches further beyond a chunk. */
+#define LONGEST_WINDOW_S 1.0
+
+enum { TALLY_LANES = 8, TILE_FRAMES = 256 };
+
+bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk) {
+    const int channels = scene->output.panner.channels;
+    const size_t stride = (size_t)row_length(longest_chunk) + ROW_STEP;
+    worker->arena.report = &worker->report;
+    worker->chunk = (Chunk){scene, kernels, &worker->arena, .samples = {NULL, stride, channels},
+                            .voices.item_size = sizeof(Voice)};
+    TRY_ALLOC(&worker->arena, worker->chunk.samples.values, stride * (size_t)channels);
+    TRY_ALLOC(&worker->arena, worker->interleaved, stride * (size_t)channels);
+    return true;
+}
+
+static bool gather_voices(Chunk *chunk) {
+    const Scene *scene = chunk->scene;
+    const double from_s = chunk_time_s(chunk, chunk->first) - LONGEST_WINDOW_S;
+    const double to_s = chunk_time_s(chunk, chunk->first + chunk->count) + LONGEST_WINDOW_S;
+    chunk->voices.count = 0;
+    for (int i = 0; i < scene->source_count; i++) {
+        if (!scene->sources[i].muted) {
+            const Voice voice = voice_of_source(scene, &scene->sources[i]);
+            TRY(!voice_is_heard(&voice, from_s, to_s) ||
+                list_append(&chunk->voices, &voice, chunk->arena->report));
+        }
+    }
+    return true;
+}
+
+/** Rows are padded with zeros, and separate sums let the compiler use vectors. */
+static void scale_and_tally(float *row, int count, float scale, double *energy, double *peak) {
+    double sums[TALLY_LANES] = {0};
+    float peaks[TALLY_LANES] = {0};
+    for (int i = 0; i < count; i += TALLY_LANES) {
+        for (int lane = 0; lane < TALLY_LANES; lane++) {
+            const float x = row[i + lane] * scale;
+            row[i + lane] = x;
+            sums[lane] += (double)x * x;
+            peaks[lane] = fabsf(x) > peaks[lane] ? fabsf(x) : peaks[lane];
+        }
+    }
+    for (int lane = 0; lane < TALLY_LANES; lane++) {
+        *energy += sums[lane];
+        *peak = greater(*peak, peaks[lane]);
+    }
+}
+
+static void interleave(const RowSet *rows, int count, float *restrict samples) {
+    const size_t channels = (size_t)rows->count;
+    for (size_t tile = 0; tile < (size_t)count; tile += TILE_FRAMES) {
+        const size_t end = (size_t)lesser_count((int64_t)tile + TILE_FRAMES, count);
+        for (size_t channel = 0; channel < channels; channel++) {
+            const float *row = rows->values + channel * rows->stride;
+            for (size_t i = tile; i < end; i++) {
+                samples[i * channels + channel] = row[i];
+            }
+        }
+    }
+}
+
+bool worker_render(Worker *worker, int64_t first, int count) {
+    Chunk *chunk = &worker->chunk;
+    const RowSet *rows = &chunk->samples;
+    chunk->first = first;
+    chunk->count = count;
+    memset(rows->values, 0, rows->stride * (size_t)rows->count * sizeof(float));
+    TRY(gather_voices(chunk));
+    TRY(noise_pass_run(&worker->noise, chunk));
+    TRY(partial_pass_run(&worker->partials, chunk));
+    const float scale = (float)(1 / sqrt(power_from_level(chunk->scene->output.full_scale_db)));
+    worker->tally = (Tally){.peak = 0};
+    for (int channel = 0; channel < rows->count; channel++) {
+        scale_and_tally(rows->values + (size_t)channel * rows->stride, count, scale,
+                        &worker->tally.energy[channel], &worker->tally.peak);
+    }
+    interleave(rows, count, worker->interleaved);
+    return true;
+}
+
+void worker_close(Worker *worker) {
+    free(worker->chunk.voices.items);
+    arena_free(&worker->arena);
+}

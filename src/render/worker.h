@@ -1,0 +1,28 @@
+/* One thread's share of a render: any chunk of the scene, as finished samples. */
+#pragma once
+
+#include "render/noise_pass.h"
+#include "render/partial_pass.h"
+
+typedef struct {
+    double energy[MAX_CHANNELS]; /**< the sum of each channel's squared samples */
+    double peak;
+} Tally;
+
+typedef struct {
+    Report report;
+    Arena arena;
+    Chunk chunk;
+    NoisePass noise;
+    PartialPass partials;
+    float *interleaved; /**< the last chunk, in units of full scale */
+    Tally tally;        /**< of the last chunk */
+} Worker;
+
+/** `worker` starts as all 0, and needs worker_close even if this fails. */
+bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk);
+
+/** Errors are in the worker's own report. */
+bool worker_render(Worker *worker, int64_t first, int count);
+
+void worker_close(Worker *worker);

@@ -1,0 +1,19 @@
+/* The scene's "output": the format that it is heard in, and how its samples are scaled. */
+#pragma once
+
+#include "io/audio_out.h"
+#include "io/reader.h"
+#include "spatial/panner.h"
+
+typedef struct {
+    int sample_rate;
+    Encoding encoding;
+    double full_scale_db;
+    Panner panner;
+    char place[PLACE_SIZE]; /**< for what can only be refused while rendering */
+} Output;
+
+/** Deferred: read it with output_read. */
+extern const Type OUTPUT_TYPE;
+
+bool output_read(Reader *reader, const cJSON *node, Output *output);

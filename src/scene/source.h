@@ -1,0 +1,33 @@
+/* One of the scene's "sources": a sound, its level, its path and its extent. */
+#pragma once
+
+#include "motion/listener.h"
+#include "propagation/air.h"
+#include "propagation/survey.h"
+#include "sound/sound.h"
+
+typedef struct {
+    const char *name;
+    RandomKey random;
+    Sound sound;
+    double gain; /**< brings the sound to its level_db */
+    Curve gain_db;
+    Curve width_deg, vertical_deg;
+    double size_m;
+    Emitter emitter;
+    Pace pace;
+    bool muted;
+} Source;
+
+/** What a source is read against. */
+typedef struct {
+    const Listener *listener;
+    const Air *air;
+    SoundContext sounds;
+} Surroundings;
+
+extern const Type SOURCE_TYPE;
+
+/** `name` is the source's own, or else the one that its place in the list gives it. */
+bool source_read(Reader *reader, const cJSON *node, const char *name, const Surroundings *around,
+                 Source *source);

@@ -1,0 +1,85 @@
+#include "sound/envelope.h"
+
+#include <stdlib.h>
+
+enum { LAYER_RATIO = 4, SHORTEST_WINDOW = 32, BASS_BINS = 16 };
+
+int window_samples(double seconds, int sample_rate) {
+    const int samples = 1 << (int)clamp(round(log2(seconds * sample_rate) + 0.1), 0, 20);
+    return samples > SHORTEST_WINDOW ? samples : SHORTEST_WINDOW;
+}
+
+Layering layering_choose(const NoiseNeeds *needs, int sample_rate, double steady_s) {
+    Layering layering = {1, {window_samples(needs->window_s, sample_rate)}, {0}, sample_rate};
+    const int longest = window_samples(needs->longest_s, sample_rate);
+    for (int i = 1; i < MAX_LAYERS && layering.window[i - 1] < longest; i++) {
+        layering.window[i] = (int)lesser_count(LAYER_RATIO * (int64_t)layering.window[i - 1], longest);
+        const bool steady = layering.window[i] <= steady_s * sample_rate;
+        const double bins = steady ? needs->bins_below : lesser(needs->bins_below, BASS_BINS);
+        layering.crossover_hz[i - 1] = bins * sample_rate / layering.window[i - 1];
+        layering.count++;
+    }
+    return layering;
+}
+
+int layering_blur(const Layering *layering, double hz, BlurPoint *points) {
+    // The power spectrum of the Vorbis window, in steps of a quarter bin from its peak.
+    static const double SPECTRUM[] = {0.18135, 0.16499, 0.12327, 0.07362, 0.03299, 0.00939,
+                                      0.00085, 0.00024, 0.00134, 0.00151, 0.00088, 0.00027};
+    const int reach = (int)COUNT_OF(SPECTRUM) - 1;
+    int count = 0;
+    for (int layer = 0; layer < layering->count; layer++) {
+        const double share = layer_share(layering, layer, hz);
+        const double bin_hz = (double)layering->sample_rate / layering->window[layer];
+        const double bin = rint(hz / bin_hz);
+        for (int step = -reach; step <= reach && share > 0; step++) {
+            points[count++] =
+                (BlurPoint){fabs(bin + 0.25 * step) * bin_hz, share * SPECTRUM[abs(step)]};
+        }
+    }
+    return count;
+}
+
+double envelope_power(const Envelope *envelope) {
+    double power = 0;
+    for (int i = 1; i < envelope->count; i++) {
+        power += ((double)envelope->density[i - 1] + envelope->density[i]) / 2 *
+                 (envelope->hz[i] - envelope->hz[i - 1]);
+    }
+    return power;
+}
+
+double a_weighting(double hz) {
+    const double f2 = hz * hz;
+    const double c_gain =
+        square(12194.217) * f2 / ((f2 + square(20.598997)) * (f2 + square(12194.217)));
+    return square(c_gain * f2 * gain_from_db(1.9997)) /
+           ((f2 + square(107.65265)) * (f2 + square(737.86223)));
+}
+
+static double blurred_a_weighting(const Layering *layering, double hz) {
+    if (hz * layering->window[0] > 40.0 * layering->sample_rate) { // too smooth up here to blur
+        return a_weighting(hz);
+    }
+    BlurPoint points[MAX_BLUR_POINTS];
+    const int count = layering_blur(layering, hz, points);
+    double gain = 0;
+    for (int i = 0; i < count; i++) {
+        gain += points[i].share * a_weighting(points[i].hz);
+    }
+    return gain;
+}
+
+double envelope_power_a(const Envelope *envelope, const Layering *layering) {
+    double power = 0;
+    for (int i = 1; i < envelope->count; i++) {
+        const double width_hz = envelope->hz[i] - envelope->hz[i - 1];
+        const int steps = 4 + (int)(64 * width_hz / envelope->hz[i]);
+        for (int step = 0; step < steps; step++) {
+            const double u = (step + 0.5) / steps;
+            power += lerp(envelope->density[i - 1], envelope->density[i], u) * width_hz / steps *
+                     blurred_a_weighting(layering, envelope->hz[i - 1] + u * width_hz);
+        }
+    }
+    return power;
+}

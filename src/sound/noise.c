@@ -1,0 +1,161 @@
+/* Steady noise: a colour between two frequencies, or levels in bands. */
+#include "sound/band_fit.h"
+#include "sound/sound_types.h"
+
+#include <stddef.h>
+
+/* The three windows, as 1024, 4096 and 16384 samples are at 48 kHz. */
+#define SHORT_WINDOW_S (1024.0 / 48000)
+#define BASS_WINDOW_S (4 * SHORT_WINDOW_S)
+#define LONG_WINDOW_S (16 * SHORT_WINDOW_S)
+
+/** Below this the band is taken to be meant as wide as it goes, and its edge as unimportant. */
+#define DEFAULT_LOW_HZ 20
+
+enum { BINS_ACROSS_BAND = 16, BINS_FOR_SLOPE = 6, KNOTS_PER_OCTAVE = 3 };
+
+typedef struct {
+    int color;
+    double low_hz, high_hz;
+    Rows octaves, third_octaves;
+} NoiseKeys;
+
+/** The density falls as f to the power of the index. */
+static const char *const COLORS[] = {"white", "pink", "brown"};
+
+static NoiseNeeds colored_needs(const NoiseKeys *keys) {
+    const double width_hz = keys->high_hz - keys->low_hz;
+    const bool has_edge = keys->low_hz > DEFAULT_LOW_HZ || width_hz < 200;
+    // An edge wants many bins below it, and a narrow band many across it.
+    const double for_edge = has_edge ? BINS_ACROSS_BAND * keys->high_hz / width_hz : 0;
+    return (NoiseNeeds){SHORT_WINDOW_S, has_edge ? LONG_WINDOW_S : BASS_WINDOW_S,
+                        greater(BINS_FOR_SLOPE, for_edge)};
+}
+
+static bool make_colored(Arena *arena, const NoiseKeys *keys, Envelope *envelope) {
+    const double octaves = keys->color ? log2(keys->high_hz / keys->low_hz) : 0;
+    const int count = 2 + (int)(octaves * KNOTS_PER_OCTAVE);
+    float *hz = NULL;
+    float *density = NULL;
+    TRY_ALLOC(arena, hz, count);
+    TRY_ALLOC(arena, density, count);
+    for (int i = 0; i < count; i++) {
+        hz[i] = (float)(i + 1 < count ? keys->low_hz * exp2(octaves * i / (count - 1)) : keys->high_hz);
+        density[i] = (float)pow(hz[i], -keys->color);
+    }
+    *envelope = (Envelope){count, hz, density};
+    const double scale = power_from_level(DEFAULT_LEVEL_DB) / envelope_power(envelope);
+    for (int i = 0; i < count; i++) {
+        density[i] = (float)(density[i] * scale);
+    }
+    return true;
+}
+
+static bool read_colored(Reader *reader, const cJSON *node, NoiseKeys *keys,
+                         const SoundContext *context, Sound *sound) {
+    const cJSON *low = json_member(node, "low");
+    const cJSON *high = json_member(node, "high");
+    const double nyquist_hz = context->sample_rate / 2.0;
+    keys->high_hz = high ? keys->high_hz : lesser(20000, nyquist_hz);
+    if (keys->high_hz < keys->low_hz + 0.1) {
+        return REFUSE_AT(reader, high ? high : low, "\"high\" (%g Hz) must lie above \"low\" (%g Hz)",
+                         keys->high_hz, keys->low_hz);
+    }
+    if (keys->color && keys->low_hz < 1) {
+        return REFUSE_AT(reader, low, "%s noise rises without limit towards 0 Hz; use 1 Hz or more",
+                         COLORS[keys->color]);
+    }
+    if (keys->high_hz > nyquist_hz) {
+        reader_warn(reader, high,
+                    "the part above %g Hz counts in the level but is not in the file; lower it, or "
+                    "raise output.sample_rate",
+                    nyquist_hz);
+    }
+    const NoiseNeeds needs = colored_needs(keys);
+    sound->layering = layering_choose(&needs, context->sample_rate, context->steady_s);
+    return make_colored(reader->arena, keys, &sound->mean_noise);
+}
+
+static bool gather_bands(const Reader *reader, const Rows *rows, int sample_rate, Bands *bands) {
+    for (int i = 0; i < rows->count; i++) {
+        const double *row = &rows->values[2 * (size_t)i];
+        const int band = band_nearest(bands, row[0]);
+        if (fabs(row[0] / band_centre_hz(bands, band) - 1) > 0.04) {
+            return REFUSE_AT(reader, row_node(rows, i),
+                             "%g Hz is not the centre of %s band; the nearest is at about %.3g Hz",
+                             row[0], bands->per_octave == 1 ? "an octave" : "a third-octave",
+                             band_centre_hz(bands, band));
+        }
+        if (bands->power_pa2[band] > 0) {
+            return REFUSE_AT(reader, row_node(rows, i), "the %g Hz band is given twice; keep one",
+                             row[0]);
+        }
+        if (band_centre_hz(bands, band + 0.4) > sample_rate / 2.0) {
+            reader_warn(reader, row_node(rows, i),
+                        "the %g Hz band does not fit in the file; raise output.sample_rate", row[0]);
+        }
+        bands->power_pa2[band] = power_from_level(row[1]);
+    }
+    return true;
+}
+
+static bool read_bands(Reader *reader, const cJSON *node, const NoiseKeys *keys,
+                       const SoundContext *context, Sound *sound) {
+    static const char *const RIVALS[] = {"color", "low", "high"};
+    const bool thirds = keys->third_octaves.node;
+    TRY(check_not_both(reader, node, "octaves", "third_octaves"));
+    for (size_t i = 0; i < COUNT_OF(RIVALS); i++) {
+        TRY(check_not_both(reader, node, thirds ? "third_octaves" : "octaves", RIVALS[i]));
+    }
+    Bands bands = {.per_octave = thirds ? 3 : 1};
+    TRY(gather_bands(reader, thirds ? &keys->third_octaves : &keys->octaves, context->sample_rate,
+                     &bands));
+    const bool deep = thirds || bands.power_pa2[band_nearest(&bands, 31.5)] > 0 ||
+                      bands.power_pa2[band_nearest(&bands, 16)] > 0;
+    const NoiseNeeds needs = {SHORT_WINDOW_S, deep ? LONG_WINDOW_S : BASS_WINDOW_S,
+                              12.0 * bands.per_octave};
+    sound->layering = layering_choose(&needs, context->sample_rate, context->steady_s);
+    return band_fit(reader->arena, &bands, &sound->layering, &sound->mean_noise);
+}
+
+static bool read_noise(Reader *reader, const cJSON *node, const SoundContext *context,
+                       Sound *sound) {
+    NoiseKeys keys = {0};
+    TRY(read_object(reader, &NOISE_SOUND.type, node, &keys));
+    return keys.octaves.node || keys.third_octaves.node
+               ? read_bands(reader, node, &keys, context, sound)
+               : read_colored(reader, node, &keys, context, sound);
+}
+
+static const Type COLOR_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(COLORS)};
+
+static const Key BAND_COLUMNS[] = {
+    {"centre", &NUMBER_TYPE, 0, REQUIRED, LOWEST_BAND_HZ, HIGHEST_BAND_HZ, "Hz", NULL},
+    {"level", &NUMBER_TYPE, 0, REQUIRED, -100, 200, "dB", NULL},
+    {0},
+};
+static const Type BAND_TYPE = {.kind = KIND_ROW, .keys = BAND_COLUMNS};
+static const Type BANDS_TYPE = {.kind = KIND_LIST, .item = &BAND_TYPE};
+
+static const Key NOISE_KEYS[] = {
+    {"color", &COLOR_TYPE, offsetof(NoiseKeys, color), "\"white\"", 0, 0, NULL,
+     "The density is flat, or falls by 3 or 6 dB an octave."},
+    {"low", &NUMBER_TYPE, offsetof(NoiseKeys, low_hz), "20", 0, MAX_FREQUENCY_HZ, "Hz",
+     "The lower edge."},
+    {"high", &NUMBER_TYPE, offsetof(NoiseKeys, high_hz), NULL, 0, MAX_FREQUENCY_HZ, "Hz",
+     "The upper edge. Default: 20000, or half the sample rate if that is less."},
+    {"octaves", &BANDS_TYPE, offsetof(NoiseKeys, octaves), NULL, 0, 0, NULL,
+     "In place of a color: levels at 1 m in IEC 61260 bands. A band left out is empty."},
+    {"third_octaves", &BANDS_TYPE, offsetof(NoiseKeys, third_octaves), NULL, 0, 0, NULL,
+     "As octaves."},
+    {0},
+};
+
+const SoundType NOISE_SOUND = {
+    {.kind = KIND_OBJECT,
+     .name = "noise",
+     .tag = "noise",
+     .help = "Steady noise that never repeats.",
+     .keys = NOISE_KEYS},
+    read_noise,
+};

@@ -1,0 +1,32 @@
+/*
+ * Ears for any direction. Each measured pair is split into two magnitudes and one delay between
+ * the ears, and those are interpolated: mixing raw responses would lose up to 12 dB of treble.
+ */
+#pragma once
+
+#include "spatial/mesh.h"
+#include "spatial/panner.h"
+#include "spatial/sofa.h"
+
+struct Hrtf {
+    Mesh mesh;
+    int window;        /**< the magnitudes lie on the bins of a window of this many samples */
+    int stride;        /**< floats in a row: window / 2 + 1, and padding */
+    float *magnitudes; /**< for each corner, the left ear's row and then the right's */
+    float *lag_s;      /**< for each corner: the right ear behind the left */
+};
+
+/** The three measured pairs around a direction. The right ear's row follows the left's. */
+typedef struct {
+    const float *rows[3];
+    float weight[3];
+    double lag_s;
+} Ears;
+
+/** `path` names a SOFA file; NULL takes the MIT KEMAR. */
+bool binaural_panner(Arena *arena, const char *path, int sample_rate, Panner *panner);
+
+Ears hrtf_ears(const Hrtf *hrtf, Vec3 toward);
+
+/** The left and right magnitude at a frequency below Nyquist, given in cycles per sample. */
+void ears_magnitudes(const Hrtf *hrtf, const Ears *ears, double cycles, double magnitude[2]);

@@ -1,0 +1,41 @@
+#include "spatial/layouts.h"
+
+/** As an azimuth, this marks a low-frequency channel. */
+enum { LFE = 1000, MAX_LAYOUT_CHANNELS = 24 };
+
+struct Layout {
+    int channels;
+    uint32_t channel_mask;
+    int azimuth_deg[MAX_LAYOUT_CHANNELS];
+    int elevation_deg[MAX_LAYOUT_CHANNELS];
+};
+
+const Layout LAYOUT_QUAD = {4, 0x33, {45, -45, 135, -135}, {0}};
+const Layout LAYOUT_5_0 = {5, 0x37, {30, -30, 0, 110, -110}, {0}};
+const Layout LAYOUT_5_1 = {6, 0x3F, {30, -30, 0, LFE, 110, -110}, {0}};
+const Layout LAYOUT_7_1 = {8, 0x63F, {30, -30, 0, LFE, 135, -135, 90, -90}, {0}};
+const Layout LAYOUT_5_1_4 = {
+    10, 0x2D03F, {30, -30, 0, LFE, 110, -110, 30, -30, 110, -110}, {[6] = 30, 30, 30, 30}};
+const Layout LAYOUT_7_1_4 = {12,
+                             0x2D63F,
+                             {30, -30, 0, LFE, 135, -135, 90, -90, 45, -45, 135, -135},
+                             {[8] = 30, 30, 30, 30}};
+
+/* No mask can express this order, which is that of BS.2051. */
+const Layout LAYOUT_22_2 = {24,
+                            0,
+                            {60, -60, 0, LFE, 135, -135, 30, -30, 180, LFE, 90, -90,
+                             45, -45, 0, 0,   135, -135, 90, -90, 180, 0,   45, -45},
+                            {[12] = 30, 30, 30, 90, 30, 30, 30, 30, 30, -30, -30, -30}};
+
+bool layout_panner(Arena *arena, const Layout *layout, Panner *panner) {
+    Vec3 directions[MAX_LAYOUT_CHANNELS] = {{0, 0, 0}};
+    for (int c = 0; c < layout->channels; c++) {
+        if (layout->azimuth_deg[c] != LFE) {
+            directions[c] = vec_toward(layout->azimuth_deg[c], layout->elevation_deg[c]);
+        }
+    }
+    TRY(speakers_panner(arena, directions, layout->channels, panner));
+    panner->channel_mask = layout->channel_mask;
+    return true;
+}

@@ -1,0 +1,11 @@
+/* The named loudspeaker layouts: the angles of ITU-R BS.2051, in the channel order of WAVE. */
+#pragma once
+
+#include "spatial/panner.h"
+
+typedef struct Layout Layout;
+
+extern const Layout LAYOUT_QUAD, LAYOUT_5_0, LAYOUT_5_1, LAYOUT_7_1, LAYOUT_5_1_4, LAYOUT_7_1_4,
+    LAYOUT_22_2;
+
+bool layout_panner(Arena *arena, const Layout *layout, Panner *panner);

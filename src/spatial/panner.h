@@ -1,0 +1,31 @@
+/*
+ * An output format answers one question: what does each channel get from this direction? Formats
+ * know nothing of sounds. A new one is a file that fills a Panner, and a row in scene/output.c.
+ */
+#pragma once
+
+#include "base/arena.h"
+#include "base/vec3.h"
+
+enum { MAX_CHANNELS = 256, MAX_ORDER = 7 };
+
+typedef struct Hrtf Hrtf;
+
+typedef struct {
+    int channels;
+    uint32_t channel_mask; /**< as in WAVE_FORMAT_EXTENSIBLE */
+    bool keeps_power;      /**< it keeps the channels' summed power, not the pressure */
+    const void *data;
+    /** `toward` is a unit vector in the head's axes. NULL if `hrtf` answers instead. */
+    void (*gains)(const void *data, Vec3 toward, float *gains);
+    const Hrtf *hrtf;
+} Panner;
+
+/** ACN order. Order 0 is the pressure. */
+bool ambisonics_panner(Arena *arena, int order, bool n3d, Panner *panner);
+
+/** Vector-base amplitude panning. A zero vector marks a silent channel, such as the LFE. */
+bool speakers_panner(Arena *arena, const Vec3 *directions, int count, Panner *panner);
+
+/** A pair at ±30°. The rear is mirrored to the front, and the sides are held at the speakers. */
+Panner stereo_panner(void);

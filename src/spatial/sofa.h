@@ -1,0 +1,27 @@
+/* Measured head-related impulse responses, from a SOFA file (AES69). */
+#pragma once
+
+#include "base/arena.h"
+#include "base/vec3.h"
+
+typedef struct {
+    Vec3 toward;
+    double lag_s; /**< of the right ear behind the left, beyond what the responses hold */
+} Measurement;
+
+/** One pair for each direction, at the largest distance that was measured. */
+typedef struct {
+    int count;
+    int taps;
+    double sample_rate;
+    const Measurement *measurements;
+    const float *responses; /**< for each measurement the left ear's taps, then the right's */
+} Hrirs;
+
+bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs);
+
+/**
+ * libmysofa's MIT KEMAR. Decoding its file takes longer than most renders, so the build does that
+ * once (scripts/unpack_sofa.c) and links the result in.
+ */
+bool sofa_load_default(Arena *arena, Hrirs *hrirs);

@@ -1,0 +1,11 @@
+/* How few independent noises give the channels of a wide source their right covariance. */
+#pragma once
+
+#include "spatial/panner.h"
+#include "spatial/spread.h"
+
+/**
+ * Fills a row of `panner->channels` gains for each stream, and returns their number. The pressure,
+ * in formats that have it, is stream 0 alone: mono and W hold the same samples at any width.
+ */
+int streams_gains(const Panner *panner, const Spread *spread, float *gains);

@@ -1,0 +1,114 @@
+/* Vectors as wide as the instruction set that a file is built for. A wider one would be slow. */
+#pragma once
+
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX512F__)
+#define LANES 16
+#define NATIVE(operation) _mm512_##operation##_ps
+#elif defined(__AVX2__)
+#define LANES 8
+#define NATIVE(operation) _mm256_##operation##_ps
+#elif defined(__SSE2__)
+#define LANES 4
+#define NATIVE(operation) _mm_##operation##_ps
+#else
+#define LANES 4
+#endif
+
+typedef float Floats __attribute__((vector_size(4 * LANES)));
+typedef int32_t Ints __attribute__((vector_size(4 * LANES)));
+typedef uint32_t Bits __attribute__((vector_size(4 * LANES)));
+
+static inline Floats load(const float *from) {
+    Floats x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+static inline void store(float *to, Floats x) {
+    memcpy(to, &x, sizeof x);
+}
+
+static inline Floats splat(float x) {
+    return x - (Floats){0};
+}
+
+/** 0, 1, 2, ... */
+static inline Floats lane_numbers(void) {
+    static const float NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return load(NUMBERS);
+}
+
+#ifdef NATIVE
+#include <immintrin.h>
+
+static inline Floats lanes_min(Floats a, Floats b) {
+    return NATIVE(min)(a, b);
+}
+
+static inline Floats lanes_max(Floats a, Floats b) {
+    return NATIVE(max)(a, b);
+}
+
+static inline Floats lanes_sqrt(Floats a) {
+    return NATIVE(sqrt)(a);
+}
+
+#else
+
+static inline Floats lanes_min(Floats a, Floats b) {
+    return (Floats)(((Ints)a & (a < b)) | ((Ints)b & ~(a < b)));
+}
+
+static inline Floats lanes_max(Floats a, Floats b) {
+    return -lanes_min(-a, -b);
+}
+
+static inline Floats lanes_sqrt(Floats a) {
+    for (int i = 0; i < LANES; i++) {
+        a[i] = __builtin_sqrtf(a[i]);
+    }
+    return a;
+}
+
+#endif
+
+/** Adding this rounds a small float to a whole number, and leaves that in the low bits. */
+#define ROUNDER 12582912.0F
+
+/** 2 to the power of -x, for x from 0 up, within 2e-7. */
+static inline Floats lanes_halve(Floats x) {
+    x = lanes_min(x, splat(120));
+    const Floats rounded = ROUNDER - x;
+    const Floats f = (ROUNDER - rounded) - x;
+    const Floats power =
+        1 + f * (0.69314700F +
+                 f * (0.24022242F + f * (0.05550734F + f * (0.00967151F + f * 0.00132647F))));
+    return (Floats)((Bits)power + ((Bits)rounded << 23U));
+}
+
+typedef struct {
+    Floats re, im;
+} Phasors;
+
+static inline Phasors phasors_times(Phasors a, Phasors b) {
+    return (Phasors){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/** The cosine and sine of angles within a few hundred radians. */
+static inline Phasors phasors_of(Floats angle) {
+    const Floats rounded = angle * 0.318309886F + ROUNDER;
+    const Floats half_turns = rounded - ROUNDER;
+    const Floats x = (angle - half_turns * 3.140625F) - half_turns * 9.67653590e-4F;
+    const Floats y = x * x;
+    const Floats sine =
+        x + x * y * (-0.166666571F + y * (8.33301729e-3F + y * (-1.98066152e-4F + y * 2.60005477e-6F)));
+    const Floats cosine =
+        1 + y * (-0.499999996F +
+                 y * (0.0416666407F +
+                      y * (-1.38884019e-3F + y * (2.47618878e-5F + y * -2.60771053e-7F))));
+    const Bits flip = (Bits)rounded << 31U;
+    return (Phasors){(Floats)((Bits)cosine ^ flip), (Floats)((Bits)sine ^ flip)};
+}
