@@ -19,10 +19,10 @@ add_project_arguments(
 )
 
 maths = cc.find_library('m')
-mysofa = dependency('libmysofa')
-sndfile = dependency('sndfile')
 dependencies = [
-  maths, mysofa, sndfile,
+  maths,
+  dependency('libmysofa'),
+  dependency('sndfile'),
   dependency('fftw3f'),
   dependency('libcjson', include_type: 'system'),
   dependency('openmp'),

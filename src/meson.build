@@ -9,9 +9,9 @@ sources = files(
   'sound/band_fit.c', 'sound/envelope.c', 'sound/model.c', 'sound/model_file.c',
   'sound/model_sound.c', 'sound/noise.c', 'sound/sound.c', 'sound/tone.c',
   'propagation/air.c', 'propagation/arrival.c', 'propagation/survey.c',
-  'spatial/ambisonics.c', 'spatial/hrir_split.c', 'spatial/hrtf.c', 'spatial/hull.c',
-  'spatial/layouts.c', 'spatial/mesh.c', 'spatial/mesh_corners.c', 'spatial/sofa.c',
-  'spatial/sofa_default.c', 'spatial/speakers.c', 'spatial/spread.c', 'spatial/streams.c',
+  'spatial/ambisonics.c', 'spatial/binaural.c', 'spatial/hrir_split.c', 'spatial/hrtf.c',
+  'spatial/hull.c', 'spatial/layouts.c', 'spatial/mesh.c', 'spatial/mesh_corners.c',
+  'spatial/sofa.c', 'spatial/speakers.c', 'spatial/spread.c', 'spatial/streams.c',
   'synth/kernels.c', 'synth/kernels_plain.c', 'synth/noise_bus.c', 'synth/partial_bus.c',
   'analysis/analyze.c', 'analysis/band_match.c', 'analysis/band_meter.c', 'analysis/tape.c',
   'scene/output.c', 'scene/scene.c', 'scene/shelf.c', 'scene/source.c',
@@ -41,21 +41,23 @@ foreach level, flags : levels
   )
 endforeach
 
-defines = ['-DEARSHOT_VERSION="@0@"'.format(meson.project_version())]
+defines = [
+  '-DEARSHOT_VERSION="@0@"'.format(meson.project_version()),
+  '-DDEFAULT_SOFA="@0@"'.format(get_option('default_sofa')),
+]
 if meson.can_run_host_binaries()
-  unpack_sofa = executable('unpack_sofa',
-    '../scripts/unpack_sofa.c', 'spatial/sofa.c', 'base/arena.c', 'base/report.c',
+  prepare_ears = executable('prepare_ears',
+    '../scripts/prepare_ears.c', 'base/arena.c', 'base/fft.c', 'base/report.c', 'spatial/hrir_split.c',
+    'spatial/hrtf.c', 'spatial/hull.c', 'spatial/mesh.c', 'spatial/mesh_corners.c', 'spatial/sofa.c',
     include_directories: all_headers,
-    dependencies: [maths, mysofa],
+    dependencies: dependencies,
   )
   sources += custom_target(
     input: get_option('default_sofa'),
-    output: ['default_sofa.bin', 'default_sofa.c'],
-    command: [unpack_sofa, '@INPUT@', '@OUTPUT@'],
+    output: ['ready_ears.bin', 'ready_ears.c'],
+    command: [prepare_ears, '@INPUT@', '@OUTPUT@'],
   )[1]
-  defines += '-DDEFAULT_SOFA_UNPACKED'
-else
-  defines += '-DDEFAULT_SOFA_PATH="@0@"'.format(get_option('default_sofa'))
+  defines += '-DHAS_READY_EARS'
 endif
 
 internals = static_library('internals', sources, bundled_assets, bundled_scenes,

@@ -1,0 +1,34 @@
+sanitizers = get_option('b_sanitize')
+test_defines = [
+  '-DCOMMAND_FOLDER="@0@"'.format(meson.project_build_root()),
+  '-DDEFAULT_SOFA="@0@"'.format(get_option('default_sofa')),
+  '-DSANITIZE_FLAG="@0@"'.format(sanitizers == 'none' ? '' : '-fsanitize=' + sanitizers),
+]
+
+support = static_library('support', 'support/check.c', 'support/meters.c', 'support/scenes.c',
+  c_args: test_defines,
+  include_directories: all_headers,
+  dependencies: [dependencies, cmocka],
+)
+
+names = [
+  'analysis', 'command', 'kernels', 'levels', 'library', 'motion', 'scene_files', 'space',
+]
+foreach name : names
+  program = executable('test_' + name, 'test_' + name + '.c',
+    c_args: test_defines,
+    include_directories: all_headers,
+    link_with: [support, internals],
+    dependencies: [dependencies, cmocka],
+  )
+  test(name, program,
+    protocol: 'tap',
+    env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'},
+    depends: [command, library],
+    timeout: 300,
+  )
+endforeach
+
+# Debian's own Python, which is the one that its packages serve.
+python = find_program('/usr/bin/python3', 'python3')
+test('schema', python, args: [files('test_schema.py'), command], protocol: 'tap')

@@ -22,9 +22,19 @@ typedef struct {
 } Passer;
 
 static bool open_device(ALCdevice **device) {
-    const ALCint wishes[] = {ALC_FORMAT_CHANNELS_SOFT, ALC_STEREO_SOFT, ALC_FORMAT_TYPE_SOFT, ALC_FLOAT_SOFT,
-                             ALC_FREQUENCY, SAMPLE_RATE, ALC_MONO_SOURCES, MOST_SOURCES,
-                             ALC_HRTF_SOFT, ALC_TRUE, ALC_OUTPUT_LIMITER_SOFT, ALC_FALSE, 0};
+    const ALCint wishes[] = {ALC_FORMAT_CHANNELS_SOFT,
+                             ALC_STEREO_SOFT,
+                             ALC_FORMAT_TYPE_SOFT,
+                             ALC_FLOAT_SOFT,
+                             ALC_FREQUENCY,
+                             SAMPLE_RATE,
+                             ALC_MONO_SOURCES,
+                             MOST_SOURCES,
+                             ALC_HRTF_SOFT,
+                             ALC_TRUE,
+                             ALC_OUTPUT_LIMITER_SOFT,
+                             ALC_FALSE,
+                             0};
     ALCint has_hrtf = ALC_FALSE;
     *device = alcLoopbackOpenDeviceSOFT(NULL);
     if (*device && alcMakeContextCurrent(alcCreateContext(*device, wishes))) {
@@ -41,7 +51,8 @@ static ALuint make_noise(int sample_rate) {
     }
     ALuint buffer = 0;
     alGenBuffers(1, &buffer);
-    alBufferData(buffer, AL_FORMAT_MONO_FLOAT32, samples, sample_rate * (int)sizeof(float), sample_rate);
+    alBufferData(buffer, AL_FORMAT_MONO_FLOAT32, samples, sample_rate * (int)sizeof(float),
+                 sample_rate);
     return buffer;
 }
 
@@ -60,7 +71,8 @@ static bool read_passer(ALuint noise, bool sinc, Passer *passer) {
     alSourcei(passer->source, AL_LOOPING, AL_TRUE);
     alSourcef(passer->source, AL_AIR_ABSORPTION_FACTOR, 1);
     if (sinc) { // the last resampler is the best
-        alSourcei(passer->source, AL_SOURCE_RESAMPLER_SOFT, alGetInteger(AL_NUM_RESAMPLERS_SOFT) - 1);
+        alSourcei(passer->source, AL_SOURCE_RESAMPLER_SOFT,
+                  alGetInteger(AL_NUM_RESAMPLERS_SOFT) - 1);
     }
     alSourcePlay(passer->source);
     return true;

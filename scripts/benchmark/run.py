@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import statistics
 import subprocess
 import tempfile
 import time
@@ -31,13 +32,13 @@ def timed(command: list[str], text: str = "", runs: int = RUNS, **environment: s
                        env={**os.environ, **environment})
         times.append(Time(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_s,
                           time.perf_counter() - wall_s))
-    return Time(*map(min, zip(*times)))
+    return Time(min(t.cpu_s for t in times), min(t.wall_s for t in times))
 
 
-def earshot(scene: work.Scene, threads: int = 1, **environment: str) -> Time:
+def earshot(scene: work.Scene, threads: int = 1, runs: int = RUNS, **environment: str) -> Time:
     Path("scene.json").write_text(json.dumps(scene))
     return timed([str(ROOT / "build/earshot"), "render", "scene.json", "--threads", str(threads)],
-                 "", RUNS, **environment)
+                 "", runs, **environment)
 
 
 def openal(count: int, *flags: str) -> Time:
@@ -55,15 +56,21 @@ def row(task: str, ours_s: float, other: str, other_s: float) -> None:
           flush=True)
 
 
+def threads(name: str, scene: work.Scene) -> None:
+    """Wall times. The runs take turns, so that a busy spell of the machine meets both alike."""
+    pairs = [(earshot(scene, 2, 1).wall_s, earshot(scene, 1, 1).wall_s) for _ in range(4 * RUNS)]
+    two_s, one_s = map(statistics.median, zip(*pairs))
+    row(f"two threads, {name}", two_s, "one thread", one_s)
+
+
 def main() -> None:
     print("| work | earshot | beside | its time | ratio |\n|---|--:|---|--:|--:|")
     binaural, ambisonic = work.traffic(BINAURAL), work.traffic(THIRD_ORDER)
     row("256 passing noises, binaural", earshot(binaural).cpu_s, "OpenAL Soft", openal(256).cpu_s)
     row("the same, third order", earshot(ambisonic).cpu_s,
         "Csound", csound(work.csound_traffic(256)).cpu_s)
-    for name, scene in (("binaural", binaural), ("third order", ambisonic)):
-        row(f"two threads, {name} (wall time)", earshot(scene, 2).wall_s,
-            "one thread", earshot(scene).wall_s)
+    threads("binaural", binaural)
+    threads("third order", ambisonic)
 
 
 if __name__ == "__main__":

@@ -76,7 +76,10 @@ static bool prepare(Arena *scratch, const AnalysisOptions *options, Analysis *a,
         TRY(band_meter_open(scratch, model, &a->layering, layer, &a->meters[layer]));
     }
     const Layering fine = {
-        1, {(int)lesser_count(FINE_WINDOW_RATIO * (int64_t)window, LONGEST_FINE_WINDOW)}, {0}, rate};
+        1,
+        {(int)lesser_count(FINE_WINDOW_RATIO * (int64_t)window, LONGEST_FINE_WINDOW)},
+        {0},
+        rate};
     TRY(band_meter_open(scratch, model, &fine, 0, &a->fine_meter));
     return tape_set_reach(scratch, &a->tape, fine.window[0]);
 }
@@ -95,7 +98,7 @@ static void meter_finely(Analysis *a, int64_t until) {
     }
 }
 
-/** Adds no frame once `middle` lies past the end. */
+/** Once `middle` lies past the end, what is left joins the last frame, which is held that long. */
 static bool meter_frame(Analysis *a, int64_t middle, int bands, Report *report) {
     double power_pa2[MAX_MODEL_BANDS + 1] = {0};
     int64_t steps = 0;
@@ -111,13 +114,13 @@ static bool meter_frame(Analysis *a, int64_t middle, int bands, Report *report) 
             steps++;
         }
     }
-    if (middle > 0 && !tape_holds(&a->tape, middle)) {
-        return true;
-    }
-    float *row = list_grow(&a->powers, (size_t)bands, report);
-    TRY(row);
+    const bool is_new = middle == 0 || tape_holds(&a->tape, middle);
+    TRY(!is_new || list_grow(&a->powers, (size_t)bands, report));
+    float *row = (float *)a->powers.items + a->powers.count - bands;
+    const double earlier_steps = is_new ? 0 : (double)a->steps_per_hop;
     for (int band = 0; band < bands; band++) {
-        row[band] = steps ? (float)(power_pa2[band] / (double)steps) : 0;
+        const double sum = power_pa2[band] + (is_new ? 0 : row[band] * earlier_steps);
+        row[band] = (float)(sum / greater((double)steps + earlier_steps, 1));
     }
     return true;
 }
@@ -147,7 +150,8 @@ static bool run(Arena *scratch, const char *path, const AnalysisOptions *options
     if (a->tape.loaded == 0) {
         return FAIL(report, FAULT_INPUT, "%s: the recording is empty; name one with samples", path);
     }
-    for (int64_t middle = 0; !a->tape.ended || middle < a->tape.loaded; middle += a->hop) {
+    for (int64_t middle = 0; !a->tape.ended || middle - a->hop / 2 < a->tape.loaded;
+         middle += a->hop) {
         TRY(meter_frame(a, middle, model->band_count, report));
         TRY(report_progress(report, audio_in_progress(a->tape.in)));
     }
@@ -161,7 +165,8 @@ static bool run(Arena *scratch, const char *path, const AnalysisOptions *options
     return judge_recording(path, model, report);
 }
 
-bool analyze_recording(Arena *arena, const char *path, const AnalysisOptions *options, Model *model) {
+bool analyze_recording(Arena *arena, const char *path, const AnalysisOptions *options,
+                       Model *model) {
     Arena scratch = {.report = arena->report};
     Analysis analysis = {.powers.item_size = sizeof(float)};
     const bool ok = run(&scratch, path, options, &analysis, model);

@@ -14,4 +14,5 @@ typedef struct {
 extern const Type ANALYSIS_OPTIONS_TYPE;
 
 /** The model lasts as long as `arena`. Memory does not otherwise grow with the recording. */
-bool analyze_recording(Arena *arena, const char *path, const AnalysisOptions *options, Model *model);
+bool analyze_recording(Arena *arena, const char *path, const AnalysisOptions *options,
+                       Model *model);

@@ -53,7 +53,8 @@ static double total(const double *values, const double *gains, int count) {
     return sum;
 }
 
-bool band_match(Arena *scratch, const Layering *layering, const double *true_power_pa2, Model *model) {
+bool band_match(Arena *scratch, const Layering *layering, const double *true_power_pa2,
+                Model *model) {
     const int bands = model->band_count;
     const double power_pa2 = total(model->mean_power_pa2, NULL, bands);
     const double true_total = total(true_power_pa2, NULL, bands);

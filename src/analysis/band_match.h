@@ -7,4 +7,5 @@
 #include "sound/model.h"
 
 /** `true_power_pa2` is each band's long-run power through a far longer window, in any scale. */
-bool band_match(Arena *scratch, const Layering *layering, const double *true_power_pa2, Model *model);
+bool band_match(Arena *scratch, const Layering *layering, const double *true_power_pa2,
+                Model *model);

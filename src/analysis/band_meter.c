@@ -9,7 +9,8 @@ BandPlace band_place(const Model *model, double hz) {
     if (band + 1 == model->band_count || hz <= peaks_hz[0]) {
         return (BandPlace){band, 0};
     }
-    return (BandPlace){band, (float)((hz - peaks_hz[band]) / (peaks_hz[band + 1] - peaks_hz[band]))};
+    return (BandPlace){band,
+                       (float)((hz - peaks_hz[band]) / (peaks_hz[band + 1] - peaks_hz[band]))};
 }
 
 bool band_meter_open(Arena *arena, const Model *model, const Layering *layering, int layer,
@@ -29,7 +30,8 @@ bool band_meter_open(Arena *arena, const Model *model, const Layering *layering,
         const double hz = (double)bin * layering->sample_rate / window;
         const double sides = bin == 0 || bin == window / 2 ? 1 : 2;
         meter->places[bin] = band_place(model, hz);
-        meter->weights[bin] = (float)(layer_share(layering, layer, hz) * sides * 2 / square(window));
+        meter->weights[bin] =
+            (float)(layer_share(layering, layer, hz) * sides * 2 / square(window));
         meter->bins = meter->weights[bin] > 0 ? bin + 1 : meter->bins;
     }
     return true;

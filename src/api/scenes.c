@@ -73,21 +73,24 @@ EarshotStatus earshot_scene_select(EarshotContext *context, EarshotScene *scene,
 
 static bool check_job(const Job *job, Report *report) {
     const int64_t frames = job->scene->frames;
-    if (job->first < 0 || job->count < 0 || job->first > frames || job->count > frames - job->first) {
+    if (job->first < 0 || job->count < 0 || job->first > frames ||
+        job->count > frames - job->first) {
         return FAIL(report, FAULT_INPUT,
-                    "%" PRId64 " frames from frame %" PRId64 " do not lie in the scene; keep within "
+                    "%" PRId64 " frames from frame %" PRId64
+                    " do not lie in the scene; keep within "
                     "its %" PRId64 " frames",
                     job->count, job->first, frames);
     }
     return true;
 }
 
-EarshotStatus earshot_render(EarshotContext *context, const EarshotScene *scene, int64_t first_frame,
-                             int64_t frames, float *samples) {
+EarshotStatus earshot_render(EarshotContext *context, const EarshotScene *scene,
+                             int64_t first_frame, int64_t frames, float *samples) {
     call_begin(context);
     const Job job = {&scene->scene, first_frame, frames, context->threads};
-    return call_end(context, check_job(&job, &context->report) &&
-                                 render_to_buffer(&job, samples, &context->rendered, &context->report));
+    return call_end(context,
+                    check_job(&job, &context->report) &&
+                        render_to_buffer(&job, samples, &context->rendered, &context->report));
 }
 
 EarshotStatus earshot_render_file(EarshotContext *context, const EarshotScene *scene,

@@ -53,8 +53,8 @@ static bool one_begins_other(const char *a, const char *b) {
 
 void suggest_consider(Suggestion *suggestion, const char *known) {
     const int distance = edit_distance(suggestion->typed, known);
-    const bool close = distance <= 1 + (int)strlen(known) / 7 ||
-                       one_begins_other(suggestion->typed, known);
+    const bool close =
+        distance <= 1 + (int)strlen(known) / 7 || one_begins_other(suggestion->typed, known);
     if (close && (!suggestion->nearest || distance < suggestion->distance)) {
         suggestion->nearest = known;
         suggestion->distance = distance;

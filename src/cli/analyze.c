@@ -26,4 +26,5 @@ static const Flag FLAGS[] = {
 };
 
 const Command ANALYZE_COMMAND = {
-    "analyze", "AUDIO", 1, 1, "Make a model of a recording, for scenes to play.", FLAGS, run_analyze};
+    "analyze", "AUDIO",    1, 1, "Make a model of a recording, for scenes to play.",
+    FLAGS,     run_analyze};

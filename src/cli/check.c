@@ -16,7 +16,8 @@ static int run_check(const Call *call) {
             const int channels = earshot_scene_channels(scene);
             const int rate = earshot_scene_sample_rate(scene);
             printf("%s: ok, %g s, %d channel%s at %d Hz\n", call->operands[i],
-                   (double)earshot_scene_frames(scene) / rate, channels, channels == 1 ? "" : "s", rate);
+                   (double)earshot_scene_frames(scene) / rate, channels, channels == 1 ? "" : "s",
+                   rate);
         }
         earshot_scene_free(scene);
     }

@@ -11,7 +11,8 @@ typedef struct {
     const char *name;  /**< without the dashes; "output" also answers to -o */
     const char *value; /**< what help calls its value; NULL if it takes none */
     const char *help;
-    /** Passed on as "<setting>=<value>"; "" passes the value as it is. NULL: the command reads it. */
+    /** Passed on as "<setting>=<value>"; "" passes the value as it is. NULL: the command reads it.
+     */
     const char *setting;
 } Flag;
 
@@ -37,7 +38,8 @@ struct Command {
     int (*run)(const Call *call);
 };
 
-extern const Command RENDER_COMMAND, CHECK_COMMAND, ANALYZE_COMMAND, EXAMPLE_COMMAND, SCHEMA_COMMAND;
+extern const Command RENDER_COMMAND, CHECK_COMMAND, ANALYZE_COMMAND, EXAMPLE_COMMAND,
+    SCHEMA_COMMAND;
 
 #define QUIET_FLAG                                                                                 \
     { "quiet", NULL, "print only warnings and errors", NULL }

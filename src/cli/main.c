@@ -8,8 +8,9 @@ static const Command *const COMMANDS[] = {&RENDER_COMMAND,  &CHECK_COMMAND,  &AN
                                           &EXAMPLE_COMMAND, &SCHEMA_COMMAND, NULL};
 
 static void print_overview(FILE *to) {
-    fputs("earshot renders a JSON scene to calibrated multichannel, Ambisonic or binaural sound.\n\n",
-          to);
+    fputs(
+        "earshot renders a JSON scene to calibrated multichannel, Ambisonic or binaural sound.\n\n",
+        to);
     for (const Command *const *command = COMMANDS; *command; command++) {
         char form[64];
         const char *help = (*command)->help;

@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-static bool read_range(const Call *call, const EarshotScene *scene, int64_t *first, int64_t *count) {
+static bool read_range(const Call *call, const EarshotScene *scene, int64_t *first,
+                       int64_t *count) {
     const double rate = earshot_scene_sample_rate(scene);
     const int64_t frames = earshot_scene_frames(scene);
     const double duration_s = (double)frames / rate;
@@ -25,12 +26,14 @@ static bool read_range(const Call *call, const EarshotScene *scene, int64_t *fir
     return true;
 }
 
-static void say_result(const Call *call, const EarshotScene *scene, const char *path, int64_t count) {
+static void say_result(const Call *call, const EarshotScene *scene, const char *path,
+                       int64_t count) {
     const int channels = earshot_scene_channels(scene);
     const double seconds = (double)count / earshot_scene_sample_rate(scene);
     const double peak_dbfs = earshot_rendered_peak_dbfs(call->context);
     if (isinf(peak_dbfs)) {
-        console_say("%s: %g s, %d channel%s, silent", path, seconds, channels, channels == 1 ? "" : "s");
+        console_say("%s: %g s, %d channel%s, silent", path, seconds, channels,
+                    channels == 1 ? "" : "s");
         return;
     }
     console_say("%s: %g s, %d channel%s, level %.1f dB, peak %.1f dBFS%s", path, seconds, channels,
@@ -68,13 +71,15 @@ static int run_render(const Call *call) {
     EarshotScene *scene = NULL;
     const EarshotStatus status =
         earshot_scene_load(call->context, call->operands[0], call->settings, &scene);
-    const int exit_status = scene ? render_scene(call, scene) : console_finish(call->context, status);
+    const int exit_status =
+        scene ? render_scene(call, scene) : console_finish(call->context, status);
     earshot_scene_free(scene);
     return exit_status;
 }
 
 static const Flag FLAGS[] = {
-    {"output", "FILE", ".wav, .rf64, .flac, .caf or .aiff; default: the scene's name with .wav", NULL},
+    {"output", "FILE", ".wav, .rf64, .flac, .caf or .aiff; default: the scene's name with .wav",
+     NULL},
     {"format", "FORMAT", "mono, binaural, ambisonics, stereo, 5.1, ...", "output.format"},
     {"seed", "N", "another draw of all that is random", "seed"},
     {"set", "NAME=VALUE", "change a key, as in sources.car.level_db=80; may be repeated", ""},
@@ -86,5 +91,5 @@ static const Flag FLAGS[] = {
     {0},
 };
 
-const Command RENDER_COMMAND = {"render", "SCENE", 1, 1, "Render a scene to an audio file.", FLAGS,
-                                run_render};
+const Command RENDER_COMMAND = {"render", "SCENE",   1, 1, "Render a scene to an audio file.",
+                                FLAGS,    run_render};

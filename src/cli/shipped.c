@@ -17,7 +17,7 @@ static int run_schema(const Call *call) {
 static const Flag NO_FLAGS[] = {{0}};
 
 const Command EXAMPLE_COMMAND = {
-    "example", "[NAME]", 0, 1, "List the example scenes, or print one to start from.",
+    "example", "[NAME]",   0, 1, "List the example scenes, or print one to start from.",
     NO_FLAGS,  run_example};
 
 const Command SCHEMA_COMMAND = {

@@ -89,7 +89,8 @@ static void warn_at_end(const AudioIn *in, const Report *report) {
     const bool estimated = (in->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
     const bool stops_early = knows_length(in) && !estimated && in->frames_read < in->info.frames;
     if (stops_early || sf_error(in->sound) || header_promises_more(in)) {
-        report_warning(report, "%s: the file is truncated or damaged; only its first %.3g s are used",
+        report_warning(report,
+                       "%s: the file is truncated or damaged; only its first %.3g s are used",
                        in->path, (double)in->frames_read / in->info.samplerate);
     }
     // Unrelated channels keep 1 / channels of their power in the mean.

@@ -64,7 +64,8 @@ static sf_count_t io_seek(sf_count_t offset, int whence, void *data) {
 
 static sf_count_t io_read(void *bytes, sf_count_t size, void *data) {
     AudioOut *out = data;
-    const sf_count_t count = (sf_count_t)whole_file_read(out->file, out->offset, bytes, (size_t)size);
+    const sf_count_t count =
+        (sf_count_t)whole_file_read(out->file, out->offset, bytes, (size_t)size);
     out->offset += count;
     return count;
 }
@@ -133,9 +134,9 @@ static bool settle_format(AudioOut *out, Report *report) {
 
 /** For CAF and AIFF, which name only the layouts that they know. WAVE gets its mask at the end. */
 static void name_channels(const AudioOut *out) {
-    static const int PLACES[] = {
-        SF_CHANNEL_MAP_LEFT,      SF_CHANNEL_MAP_RIGHT,     SF_CHANNEL_MAP_CENTER,
-        SF_CHANNEL_MAP_LFE,       SF_CHANNEL_MAP_REAR_LEFT, SF_CHANNEL_MAP_REAR_RIGHT};
+    static const int PLACES[] = {SF_CHANNEL_MAP_LEFT,      SF_CHANNEL_MAP_RIGHT,
+                                 SF_CHANNEL_MAP_CENTER,    SF_CHANNEL_MAP_LFE,
+                                 SF_CHANNEL_MAP_REAR_LEFT, SF_CHANNEL_MAP_REAR_RIGHT};
     int map[COUNT_OF(PLACES)];
     int count = 0;
     for (unsigned bit = 0; bit < COUNT_OF(PLACES); bit++) {
@@ -232,7 +233,8 @@ static void write_channel_mask(AudioOut *out) {
     while (whole_file_read(out->file, at, header, sizeof header) == sizeof header) {
         if (memcmp(header, "fmt ", 4) == 0) {
             const uint32_t mask = out->format.channel_mask;
-            const uint8_t bytes[] = {(uint8_t)mask, (uint8_t)(mask >> 8U), (uint8_t)(mask >> 16U), 0};
+            const uint8_t bytes[] = {(uint8_t)mask, (uint8_t)(mask >> 8U), (uint8_t)(mask >> 16U),
+                                     0};
             whole_file_write(out->file, at + CHUNK_HEADER + MASK_IN_FORMAT, bytes, sizeof bytes);
             return;
         }

@@ -40,8 +40,8 @@ struct Type {
     Kind kind;
     const char *name; /**< gives it an entry of its own in the schema */
     const char *help;
-    const char *tag;          /**< the value of "type" that selects this object among forms */
-    const Key *keys;          /**< ends with a NULL name */
+    const char *tag; /**< the value of "type" that selects this object among forms */
+    const Key *keys; /**< ends with a NULL name */
     Choices choices;
     const Type *item;
     const Type *const *forms; /**< ends with NULL */

@@ -191,7 +191,8 @@ bool read_object(Reader *reader, const Type *type, const cJSON *node, void *obje
         const cJSON *member = json_member(node, key->name);
         void *field = (char *)object + key->offset;
         reader->random = random_named(own, key->name);
-        TRY(member ? read_value(reader, key, member, field) : read_absent(reader, key, node, field));
+        TRY(member ? read_value(reader, key, member, field)
+                   : read_absent(reader, key, node, field));
     }
     reader->random = outer;
     return true;

@@ -102,9 +102,9 @@ static bool read_file_name(const Reader *reader, const cJSON *node, const char *
 /** A name such as 5.1 may come without its quotes. */
 static bool is_choice(const cJSON *node, const char *name) {
     double number = 0;
-    return cJSON_IsString(node) ? json_word_is(node->valuestring, name)
-                                : cJSON_IsNumber(node) && parse_number(name, &number) &&
-                                      number == node->valuedouble;
+    return cJSON_IsString(node)
+               ? json_word_is(node->valuestring, name)
+               : cJSON_IsNumber(node) && parse_number(name, &number) && number == node->valuedouble;
 }
 
 static bool read_choice(const Reader *reader, const Type *type, const cJSON *node, int *field) {

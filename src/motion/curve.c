@@ -22,8 +22,12 @@ static bool read_curve(Reader *reader, const Key *key, const cJSON *node, void *
     return true;
 }
 
-static const Type *const FORMS[] = {&NUMBER_TYPE,    &CURVE_LIST_TYPE, &CURVE_POINTS_TYPE,
-                                    &CURVE_LFO_TYPE, &CURVE_ADSR_TYPE, &CURVE_RANDOM_TYPE,
+static const Type *const FORMS[] = {&NUMBER_TYPE,
+                                    &CURVE_LIST_TYPE,
+                                    &CURVE_POINTS_TYPE,
+                                    &CURVE_LFO_TYPE,
+                                    &CURVE_ADSR_TYPE,
+                                    &CURVE_RANDOM_TYPE,
                                     NULL};
 
 const Type CURVE_TYPE = {

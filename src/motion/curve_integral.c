@@ -64,8 +64,9 @@ bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve) {
     const double end_s = reader->duration_s + 1;
     const int pieces = count_pieces(curve, time_s, end_s);
     if (pieces > MAX_PIECES) {
-        return REFUSE_AT(reader, node, "this curve swings too often for so long a scene; lower its "
-                                       "rate, or shorten the duration");
+        return REFUSE_AT(reader, node,
+                         "this curve swings too often for so long a scene; lower its "
+                         "rate, or shorten the duration");
     }
     const int stride = pieces / MAX_CHECKPOINTS + 1;
     Checkpoints *table = NULL;

@@ -135,8 +135,8 @@ static bool make_curve(Arena *arena, const Point *points, int count, Interpolati
         line->times_s[i] = points[i].time_s;
         line->pieces[i] = make_piece(points, count, i, how);
         if (i > 0) {
-            line->pieces[i].integral = piece_integral(line, &line->pieces[i - 1],
-                                                      points[i].time_s - points[i - 1].time_s);
+            line->pieces[i].integral =
+                piece_integral(line, &line->pieces[i - 1], points[i].time_s - points[i - 1].time_s);
         }
     }
     *curve = (Curve){&LINE_FORM, line, line_bounds(line), antiderivative_of(line_integral, line)};
@@ -159,8 +159,9 @@ static bool from_rows(Reader *reader, const Key *key, const Rows *rows, Interpol
                              points[i - 1].time_s, points[i].time_s);
         }
         if (how == EXPONENTIAL && !(points[i].value * points[0].value > 1e-100)) {
-            return REFUSE_AT(reader, row, "an exponential curve cannot reach or cross 0; use a "
-                                          "small value, or another interpolation");
+            return REFUSE_AT(reader, row,
+                             "an exponential curve cannot reach or cross 0; use a "
+                             "small value, or another interpolation");
         }
     }
     return make_curve(reader->arena, points, rows->count, how, curve);

@@ -79,7 +79,8 @@ bool path_read_pass_by(Reader *reader, const cJSON *node, Vec3 origin_m, Path *p
     const bool in_kmh = json_member(object, "speed_kmh");
     TRY(check_not_both(reader, object, "speed_kmh", "speed"));
     if (!in_kmh && !json_member(object, "speed")) {
-        return REFUSE_AT(reader, object, "the speed is missing; add \"speed_kmh\", or \"speed\" in m/s");
+        return REFUSE_AT(reader, object,
+                         "the speed is missing; add \"speed_kmh\", or \"speed\" in m/s");
     }
     TRY(curve_prepare_integral(reader, object, &keys.speed));
     keys.at_s = isnan(keys.at_s) ? reader->duration_s / 2 : keys.at_s;

@@ -98,9 +98,9 @@ static PathBounds route_bounds(const Route *route, double until_s) {
         // The velocity is a Bézier curve, which stays within its three control points.
         b.speed_mps = greater(greater(b.speed_mps, vec_length(vec_step(leg->c1, leg->c2, span))),
                               greater(vec_length(leg->c1), vec_length(velocity)));
-        b.acceleration_mps2 =
-            greater(b.acceleration_mps2,
-                    2 * greater(vec_length(leg->c2), vec_length(vec_step(leg->c2, leg->c3, 3 * span))));
+        b.acceleration_mps2 = greater(
+            b.acceleration_mps2,
+            2 * greater(vec_length(leg->c2), vec_length(vec_step(leg->c2, leg->c3, 3 * span))));
     }
     return b;
 }

@@ -14,7 +14,8 @@ static double straight_travel_s(const Motion *source, double age_s, Vec3 ear_m, 
     return (closing + sqrt(closing * closing + margin * vec_dot(away, away))) / margin;
 }
 
-/** Each step is exact for a straight line. A bracket keeps it safe at corners. `way` is -1 to look back in time, and 1 to look ahead. */
+/** Each step is exact for a straight line. A bracket keeps it safe at corners. `way` is -1 to look
+ * back in time, and 1 to look ahead. */
 static double travel_s(const Path *path, double c, Vec3 ear_m, double time_s, double way,
                        Motion *source) {
     const double tolerance_s = 1e-12 + 1e-15 * fabs(time_s);
@@ -70,7 +71,8 @@ Arrival arrival_at(const Emitter *emitter, double speed_of_sound_mps, const Moti
     const double per_mach = 1 / (arrival.distance_m * speed_of_sound_mps);
     const double source_mach =
         lesser(-vec_dot(arrival.offset_m, source.velocity_mps) * per_mach, MAX_MACH);
-    const double ear_mach = greater(vec_dot(arrival.offset_m, ear->velocity_mps) * per_mach, -MAX_MACH);
+    const double ear_mach =
+        greater(vec_dot(arrival.offset_m, ear->velocity_mps) * per_mach, -MAX_MACH);
     arrival.air_pitch = 1 / (1 - source_mach);
     arrival.doppler = (1 + ear_mach) * arrival.air_pitch;
     // Within min_distance convection dies away, or the level would step at the listener.

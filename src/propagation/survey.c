@@ -56,8 +56,8 @@ static bool check_jumps(const Survey *survey, const Path *listener, const char *
         const Vec3 ear = listener ? path_at(listener, time_s).position_m : before;
         if (fabs(vec_distance(after, ear) - vec_distance(before, ear)) > NO_JUMP_M) {
             return REFUSE_AT(survey->reader, survey->node,
-                             "the path jumps at %.3f s, which passes the speed of sound; %s", time_s,
-                             cure);
+                             "the path jumps at %.3f s, which passes the speed of sound; %s",
+                             time_s, cure);
         }
         time_s = path_piece_end(path, time_s);
     }

@@ -66,8 +66,9 @@ static int shape_layer(const Frame *frame, const Voice *voice, int layer, const 
     const double bin_hz = (double)layering->sample_rate / frame->window;
     const double lower_hz = layering->crossover_hz[layer];
     const double upper_hz = layer > 0 ? layering->crossover_hz[layer - 1] : INFINITY;
-    const double top_hz = lesser(lesser(knots->hz[knots->count - 1] * arrival->doppler, 1.5 * upper_hz),
-                                 layering->sample_rate / 2.0);
+    const double top_hz =
+        lesser(lesser(knots->hz[knots->count - 1] * arrival->doppler, 1.5 * upper_hz),
+               layering->sample_rate / 2.0);
     if (top_hz <= greater(knots->hz[0] * arrival->doppler, 0.5 * lower_hz)) {
         return 0;
     }
@@ -99,12 +100,13 @@ static void blend_ear(const Frame *frame, const Hrtf *hrtf, const Ears *ears, in
     }
     const float step = (float)hrtf->window / (float)frame->window;
     const float *measured = frame->desk->measured_ear;
-    kernels->blend(ears->rows, ears->weight, offset, row_length((int)((float)(bins - 1) * step) + 2),
-                   frame->desk->measured_ear);
+    kernels->blend(ears->rows, ears->weight, offset,
+                   row_length((int)((float)(bins - 1) * step) + 2), frame->desk->measured_ear);
     for (int bin = 0; bin < bins; bin++) {
         const float place = (float)bin * step;
         const int below = (int)place;
-        row[bin] = measured[below] + (place - (float)below) * (measured[below + 1] - measured[below]);
+        row[bin] =
+            measured[below] + (place - (float)below) * (measured[below + 1] - measured[below]);
     }
 }
 
@@ -143,7 +145,8 @@ static void place_noise(const Frame *frame, const Spread *spread, uint64_t key, 
 static void empty_bus(const Frame *frame, NoiseBus *bus, const float *gains) {
     for (int channel = 0; channel < frame->chunk->samples.count; channel++) {
         if (noise_bus_take(bus, channel, frame->desk->samples)) {
-            chunk_add(frame->chunk, channel, frame->first, frame->window, frame->desk->samples, gains);
+            chunk_add(frame->chunk, channel, frame->first, frame->window, frame->desk->samples,
+                      gains);
         }
     }
 }
@@ -152,9 +155,11 @@ static void add_voice(const Frame *frame, const Voice *voice, int layer) {
     const Scene *scene = frame->chunk->scene;
     NoiseDesk *desk = frame->desk;
     const Arrival arrival = voice_arrival(scene, voice, &frame->pose);
-    const unsigned per_sample = schedule_noise(scene, voice, &arrival, frame->to_s - frame->from_s) |
-                                voice_gating(voice, frame->from_s, frame->to_s);
-    const int bins = shape_layer(frame, voice, layer, &arrival, voice_gain(voice, &arrival, per_sample));
+    const unsigned per_sample =
+        schedule_noise(scene, voice, &arrival, frame->to_s - frame->from_s) |
+        voice_gating(voice, frame->from_s, frame->to_s);
+    const int bins =
+        shape_layer(frame, voice, layer, &arrival, voice_gain(voice, &arrival, per_sample));
     if (bins == 0) {
         return;
     }
@@ -163,7 +168,8 @@ static void add_voice(const Frame *frame, const Voice *voice, int layer) {
     const uint64_t key = random_branch(voice->random, frame->index * MAX_LAYERS + layer);
     place_noise(frame, &spread, key, bins, per_sample ? &desk->solo : &desk->shared);
     if (per_sample) {
-        voice_sample_gains(scene, voice, per_sample, frame->first, frame->window, desk->sample_gains);
+        voice_sample_gains(scene, voice, per_sample, frame->first, frame->window,
+                           desk->sample_gains);
         empty_bus(frame, &desk->solo, desk->sample_gains);
     }
 }
@@ -185,7 +191,8 @@ static void add_frame(const Chunk *chunk, NoiseDesk *desk, int64_t index) {
     for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
         const Layering *layering = &voice->sound->layering;
         for (int layer = 0; layer < layering->count; layer++) {
-            if (layering->window[layer] == window && voice_is_heard(voice, frame.from_s, frame.to_s)) {
+            if (layering->window[layer] == window &&
+                voice_is_heard(voice, frame.from_s, frame.to_s)) {
                 add_voice(&frame, voice, layer);
             }
         }

@@ -101,8 +101,8 @@ static void add_frame(const Group *group, const Voice *voice, int64_t frame, con
     const int64_t slot = frame - group->frames.first;
     const int64_t first = first_sample(desk, frame);
     const unsigned per_sample =
-        voice->partial_per_sample |
-        voice_gating(voice, chunk_time_s(chunk, first), chunk_time_s(chunk, first + desk->stage.window));
+        voice->partial_per_sample | voice_gating(voice, chunk_time_s(chunk, first),
+                                                 chunk_time_s(chunk, first + desk->stage.window));
     voice_spread(voice, arrival, &desk->poses[slot + 1], &group->pass->pan.spread);
     partial_pan_aim(&group->pass->pan);
     stamp_partials(group, voice, heard, per_sample ? &desk->solo : &desk->shared[slot]);

@@ -4,30 +4,44 @@
 
 #include <omp.h>
 #include <stdatomic.h>
+#include <time.h>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
 
 /*
- * Frames at a chunk's borders are made twice, which favours long chunks; memory, and threads that
- * end together, favour short ones.
+ * Frames at a chunk's borders are made twice, which favours long chunks. Memory favours short
+ * ones, and so does the end of a render, where the threads should finish together.
  */
-enum { CHUNK_FLOATS = 1 << 19, LONGEST_CHUNK = 1 << 16, CHUNK_STEP = 2048 };
+enum { CHUNK_FLOATS = 1 << 19, LONGEST_CHUNK = 1 << 16, SHORTEST_CHUNK = 1 << 12 };
 
-/** All threads together keep within about this many samples of buffers. */
-enum { ALL_CHUNK_FLOATS = 1 << 22 };
+/** The chunks in hand on all threads together keep to about this many samples. */
+enum { ALL_CHUNK_FLOATS = 1 << 21, SLOTS_PER_THREAD = 2 };
+
+/** A finished chunk waits here for those before it, so that its thread can go on. */
+typedef struct {
+    int64_t first;
+    int count;
+    float *samples;
+    Tally tally;
+    atomic_bool ready;
+} Slot;
 
 typedef struct {
     const Job *job;
     const Sink *sink;
     const Kernels *kernels;
-    Report *report;
     int threads;
-    int chunk_frames;
-    int64_t chunk_count;
-    atomic_bool failed;
+    int longest_chunk;
+    int slot_count;
+    Slot *slots;
+    omp_lock_t claiming, handing;
+    int64_t chunks_claimed, frames_claimed;
+    _Atomic int64_t chunks_handed, frames_handed;
     Tally tally;
+    atomic_bool failed;
+    Report failure; /**< the first */
 } Run;
 
 /** A decaying sound would slow down a hundredfold on denormal numbers. Returns the old mode. */
@@ -49,68 +63,109 @@ static void restore_denormals(unsigned mode) {
 #endif
 }
 
-/** Cuts the range into equal chunks, the same number for each thread. */
-static void plan_chunks(Run *run) {
+static bool plan_run(Arena *arena, Run *run) {
     const Job *job = run->job;
     const int channels = job->scene->output.panner.channels;
-    const int64_t most_threads = greater_count(ALL_CHUNK_FLOATS / (8 * CHUNK_STEP) / channels, 2);
-    const int64_t threads =
-        lesser_count(job->threads > 0 ? job->threads : omp_get_max_threads(), most_threads);
-    const int64_t floats = lesser_count(CHUNK_FLOATS, ALL_CHUNK_FLOATS / threads);
-    const int64_t longest = (int64_t)clamp((double)floats / channels, 4 * CHUNK_STEP, LONGEST_CHUNK);
-    const int64_t rounds = greater_count((job->count + threads * longest - 1) / (threads * longest), 1);
-    run->chunk_frames =
-        (int)greater_count((job->count + threads * rounds - 1) / (threads * rounds), CHUNK_STEP);
-    run->chunk_count = (job->count + run->chunk_frames - 1) / run->chunk_frames;
-    run->threads = (int)greater_count(lesser_count(threads, run->chunk_count), 1);
+    const int64_t room = greater_count(ALL_CHUNK_FLOATS / SHORTEST_CHUNK / channels, 2);
+    const int64_t wanted = job->threads > 0 ? job->threads : omp_get_max_threads();
+    run->threads = (int)lesser_count(lesser_count(wanted, room), job->count / SHORTEST_CHUNK + 1);
+    const double floats = lesser(CHUNK_FLOATS, (double)ALL_CHUNK_FLOATS / run->threads);
+    run->longest_chunk =
+        (int)lesser(clamp(floats / channels, SHORTEST_CHUNK, LONGEST_CHUNK), (double)job->count);
+    run->slot_count = run->threads > 1 ? SLOTS_PER_THREAD * run->threads : 1;
+    TRY_ALLOC(arena, run->slots, run->slot_count);
+    for (int i = 0; i < run->slot_count; i++) {
+        TRY_ALLOC(arena, run->slots[i].samples, run->longest_chunk * channels);
+    }
+    return kernels_choose(&run->kernels, arena->report);
 }
 
-/** Runs for one chunk at a time, in order. */
-static bool hand_over(Run *run, const Worker *worker, bool rendered) {
-    const Chunk *chunk = &worker->chunk;
-    if (!rendered) {
-        return FAIL(run->report, worker->report.fault, "%s", worker->report.message);
+static void fail(Run *run, const Report *report) {
+    if (!atomic_exchange(&run->failed, true)) {
+        run->failure = *report;
     }
-    for (int channel = 0; channel < chunk->samples.count; channel++) {
-        run->tally.energy[channel] += worker->tally.energy[channel];
-        if (!isfinite(worker->tally.energy[channel])) {
-            return FAIL(run->report, FAULT_INPUT,
+}
+
+/** The slot of the next chunk, once it is free. NULL when nothing is left to do. */
+static Slot *claim_chunk(Run *run) {
+    omp_set_lock(&run->claiming);
+    const int64_t index = run->chunks_claimed++;
+    const int64_t done = run->frames_claimed;
+    const int64_t left = run->job->count - done;
+    const int64_t share = run->threads > 1 ? left / (2 * run->threads) : left;
+    const int64_t count =
+        lesser_count(greater_count(share, SHORTEST_CHUNK), lesser_count(left, run->longest_chunk));
+    run->frames_claimed += count;
+    omp_unset_lock(&run->claiming);
+    while (count > 0 && index >= run->chunks_handed + run->slot_count && !run->failed) {
+        nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+    }
+    if (count == 0 || run->failed) {
+        return NULL;
+    }
+    Slot *slot = &run->slots[index % run->slot_count];
+    slot->first = run->job->first + done;
+    slot->count = (int)count;
+    return slot;
+}
+
+static bool hand_over(Run *run, const Slot *slot, Report *report) {
+    const Output *output = &run->job->scene->output;
+    for (int channel = 0; channel < output->panner.channels; channel++) {
+        run->tally.energy[channel] += slot->tally.energy[channel];
+        if (!isfinite(run->tally.energy[channel])) {
+            return FAIL(report, FAULT_INPUT,
                         "the sound is too loud to be held as numbers after %.3f s; lower its "
                         "level_db or gain_db",
-                        chunk_time_s(chunk, chunk->first));
+                        (double)slot->first / output->sample_rate);
         }
     }
-    run->tally.peak = greater(run->tally.peak, worker->tally.peak);
+    run->tally.peak = greater(run->tally.peak, slot->tally.peak);
     const Sink *sink = run->sink;
-    TRY(!sink->take ||
-        sink->take(sink->data, chunk->count, worker->interleaved, run->tally.peak, run->report));
-    const double done = (double)(chunk->first + chunk->count - run->job->first);
-    // Thread 0 is the caller's, so its callback needs no lock.
-    return omp_get_thread_num() != 0 || report_progress(run->report, done / (double)run->job->count);
+    return !sink->take ||
+           sink->take(sink->data, slot->count, slot->samples, run->tally.peak, report);
 }
 
-static bool render_chunk(const Run *run, Worker *worker, int64_t index) {
-    const Job *job = run->job;
-    const int64_t done = index * run->chunk_frames;
-    const int count = (int)lesser_count(run->chunk_frames, job->count - done);
-    TRY(worker->interleaved || worker_open(worker, job->scene, run->kernels, run->chunk_frames));
-    TRY(worker_render(worker, job->first + done, count));
-    if (run->sink->prepare) {
-        run->sink->prepare(run->sink->data, job->first + done, count, worker->interleaved);
+/** If another thread is handing over, it will look again when it is done, and find this chunk. */
+static bool hand_over_ready(Run *run, Report *report) {
+    bool ok = true;
+    while (ok && !run->failed && run->slots[run->chunks_handed % run->slot_count].ready &&
+           omp_test_lock(&run->handing)) {
+        Slot *slot = &run->slots[run->chunks_handed % run->slot_count];
+        if (slot->ready) {
+            ok = hand_over(run, slot, report);
+            slot->ready = false;
+            run->frames_handed += slot->count;
+            run->chunks_handed++;
+        }
+        omp_unset_lock(&run->handing);
+    }
+    return ok;
+}
+
+static bool render_chunks(Run *run, Worker *worker) {
+    const Sink *sink = run->sink;
+    TRY(worker_open(worker, run->job->scene, run->kernels, run->longest_chunk));
+    for (Slot *slot = claim_chunk(run); slot; slot = claim_chunk(run)) {
+        TRY(worker_render(worker, slot->first, slot->count, slot->samples, &slot->tally));
+        if (sink->prepare) {
+            sink->prepare(sink->data, slot->first, slot->count, slot->samples);
+        }
+        slot->ready = true;
+        TRY(hand_over_ready(run, &worker->report));
+        TRY(report_progress(&worker->report, (double)run->frames_handed / (double)run->job->count));
     }
     return true;
 }
 
-static void work(Run *run) {
+static void work(Run *run, const Report *callers) {
     const unsigned mode = flush_denormals();
     Worker worker = {0};
-#pragma omp for ordered schedule(static, 1) nowait
-    for (int64_t index = 0; index < run->chunk_count; index++) {
-        const bool rendered = !run->failed && render_chunk(run, &worker, index);
-#pragma omp ordered
-        if (!run->failed && !hand_over(run, &worker, rendered)) {
-            run->failed = true;
-        }
+    if (omp_get_thread_num() == 0) { // the caller's own thread, so its callbacks need no lock
+        worker.report = *callers;
+    }
+    if (!render_chunks(run, &worker)) {
+        fail(run, &worker.report);
     }
     worker_close(&worker);
     restore_denormals(mode);
@@ -128,11 +183,21 @@ static Summary summarise(const Run *run) {
 }
 
 bool render(const Job *job, const Sink *sink, Summary *summary, Report *report) {
-    Run run = {.job = job, .sink = sink, .report = report};
-    TRY(kernels_choose(&run.kernels, report));
-    plan_chunks(&run);
-#pragma omp parallel num_threads(run.threads) default(none) shared(run)
-    work(&run);
+    Arena arena = {.report = report};
+    Run run = {.job = job, .sink = sink};
+    const bool planned = plan_run(&arena, &run);
+    if (planned) {
+        omp_init_lock(&run.claiming);
+        omp_init_lock(&run.handing);
+#pragma omp parallel num_threads(run.threads) default(none) shared(run, report)
+        work(&run, report);
+        omp_destroy_lock(&run.claiming);
+        omp_destroy_lock(&run.handing);
+    }
+    arena_free(&arena);
     *summary = summarise(&run);
-    return !run.failed && report_progress(report, 1);
+    if (run.failed) {
+        return FAIL(report, run.failure.fault, "%s", run.failure.message);
+    }
+    return planned && report_progress(report, 1);
 }

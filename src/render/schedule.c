@@ -22,7 +22,8 @@ static bool follows_pitch(const Scene *scene, const Voice *voice, double blur_s)
     const CurveBounds *hz = &voice->sound->partial_hz;
     const Pace *pace = &voice->source->pace;
     const double top_hz = lesser(hz->high, scene->output.sample_rate);
-    const double chirp = (hz->slope + hz->kink / 4) * square(pace->doppler) + top_hz * pace->doppler_slope;
+    const double chirp =
+        (hz->slope + hz->kink / 4) * square(pace->doppler) + top_hz * pace->doppler_slope;
     const double bend = hz->bend + top_hz * pace->doppler_slope * pace->passing_rate;
     const double jump_hz = hz->jump + top_hz * pace->doppler_jump;
     return PI * chirp * square(blur_s) <= MOST_CHIRP_RAD &&
@@ -31,7 +32,8 @@ static bool follows_pitch(const Scene *scene, const Voice *voice, double blur_s)
 }
 
 /** A jump in direction is a crossfade over a window, so it asks for the second longest. */
-static bool follows_direction(const Scene *scene, const Source *source, double blur_s, bool longest) {
+static bool follows_direction(const Scene *scene, const Source *source, double blur_s,
+                              bool longest) {
     const Curve *angles[] = {&scene->listener.yaw_deg, &scene->listener.pitch_deg,
                              &scene->listener.roll_deg, &source->width_deg, &source->vertical_deg};
     double turn = source->pace.passing_rate;

@@ -26,7 +26,8 @@ static void encode(void *out, int64_t first, int count, float *samples) {
 }
 
 /** After a sample that would clip, the render goes on unwritten, to find the scale that fits. */
-static bool write_unclipped(void *out, int count, const float *samples, double peak, Report *report) {
+static bool write_unclipped(void *out, int count, const float *samples, double peak,
+                            Report *report) {
     return peak > audio_out_limit(out) || audio_out_write(out, samples, count, report);
 }
 

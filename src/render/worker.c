@@ -15,7 +15,6 @@ bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int
     worker->chunk = (Chunk){scene, kernels, &worker->arena, .samples = {NULL, stride, channels},
                             .voices.item_size = sizeof(Voice)};
     TRY_ALLOC(&worker->arena, worker->chunk.samples.values, stride * (size_t)channels);
-    TRY_ALLOC(&worker->arena, worker->interleaved, stride * (size_t)channels);
     return true;
 }
 
@@ -65,22 +64,24 @@ static void interleave(const RowSet *rows, int count, float *restrict samples) {
     }
 }
 
-bool worker_render(Worker *worker, int64_t first, int count) {
+bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tally *tally) {
     Chunk *chunk = &worker->chunk;
     const RowSet *rows = &chunk->samples;
     chunk->first = first;
     chunk->count = count;
-    memset(rows->values, 0, rows->stride * (size_t)rows->count * sizeof(float));
+    for (size_t channel = 0; channel < (size_t)rows->count; channel++) {
+        memset(rows->values + channel * rows->stride, 0, (size_t)row_length(count) * sizeof(float));
+    }
     TRY(gather_voices(chunk));
     TRY(noise_pass_run(&worker->noise, chunk));
     TRY(partial_pass_run(&worker->partials, chunk));
     const float scale = (float)(1 / sqrt(power_from_level(chunk->scene->output.full_scale_db)));
-    worker->tally = (Tally){.peak = 0};
+    *tally = (Tally){.peak = 0};
     for (int channel = 0; channel < rows->count; channel++) {
         scale_and_tally(rows->values + (size_t)channel * rows->stride, count, scale,
-                        &worker->tally.energy[channel], &worker->tally.peak);
+                        &tally->energy[channel], &tally->peak);
     }
-    interleave(rows, count, worker->interleaved);
+    interleave(rows, count, samples);
     return true;
 }
 

@@ -15,14 +15,12 @@ typedef struct {
     Chunk chunk;
     NoisePass noise;
     PartialPass partials;
-    float *interleaved; /**< the last chunk, in units of full scale */
-    Tally tally;        /**< of the last chunk */
 } Worker;
 
 /** `worker` starts as all 0, and needs worker_close even if this fails. */
 bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk);
 
-/** Errors are in the worker's own report. */
-bool worker_render(Worker *worker, int64_t first, int count);
+/** Fills interleaved samples, in units of full scale. Errors are in the worker's own report. */
+bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tally *tally);
 
 void worker_close(Worker *worker);

@@ -1,6 +1,5 @@
 #include "scene/output.h"
 
-#include "spatial/hrtf.h"
 #include "spatial/layouts.h"
 
 #include <stddef.h>
@@ -97,8 +96,9 @@ static void warn_of_idle_keys(const Reader *reader, const cJSON *node, const For
         for (const char *const *name = format->own_keys; *name && format != chosen; name++) {
             const cJSON *member = json_member(node, *name);
             if (member && (!overridden || json_is_setting(member))) {
-                reader_warn(reader, member, "this has no effect on \"%s\"; set \"format\" to \"%s\"",
-                            chosen->name, format->name);
+                reader_warn(reader, member,
+                            "this has no effect on \"%s\"; set \"format\" to \"%s\"", chosen->name,
+                            format->name);
             }
         }
     }
@@ -141,7 +141,8 @@ static const Key OUTPUT_KEYS[] = {
     {"sample_rate", &INTEGER_TYPE, offsetof(OutputKeys, sample_rate), "48000", 8000, 192000, "Hz",
      "Samples a second in each channel."},
     {"encoding", &ENCODING_TYPE, offsetof(OutputKeys, encoding), NULL, 0, 0, NULL,
-     "Default: float, or pcm24 for FLAC. pcm16 is dithered. Integers never clip: the render fails."},
+     "Default: float, or pcm24 for FLAC. pcm16 is dithered. Integers never clip: the render "
+     "fails."},
     {"full_scale_db", &NUMBER_TYPE, offsetof(OutputKeys, full_scale_db), NULL, -100, 300, "dB",
      "The level of a signal whose RMS is 1. Default: about 93.98, which makes samples pascals."},
     {"order", &INTEGER_TYPE, offsetof(OutputKeys, order), "1", 0, MAX_ORDER, NULL,
@@ -151,7 +152,8 @@ static const Key OUTPUT_KEYS[] = {
     {"hrtf", &FILE_TYPE, offsetof(OutputKeys, hrtf), NULL, 0, 0, NULL,
      "For binaural: a SOFA file. Default: the MIT KEMAR."},
     {"speakers", &SPEAKERS_TYPE, offsetof(OutputKeys, speakers), NULL, 0, 0, NULL,
-     "For speakers: up to 256 directions, in channel order. A ring, dome or sphere, regular or not."},
+     "For speakers: up to 256 directions, in channel order. A ring, dome or sphere, regular or "
+     "not."},
     {0},
 };
 

@@ -56,10 +56,11 @@ static bool read_sources(Reader *reader, const cJSON *list, Scene *scene) {
                          MAX_SOURCES);
     }
     Shelf shelf = {.arena = reader->arena};
-    const Surroundings around = {
-        &scene->listener,
-        &scene->air,
-        {.sample_rate = scene->output.sample_rate, .find_model = shelf_find_model, .shelf = &shelf}};
+    const Surroundings around = {&scene->listener,
+                                 &scene->air,
+                                 {.sample_rate = scene->output.sample_rate,
+                                  .find_model = shelf_find_model,
+                                  .shelf = &shelf}};
     Named *named = NULL;
     TRY_ALLOC(reader->scratch, named, scene->source_count);
     TRY_ALLOC(reader->arena, scene->sources, scene->source_count);
@@ -140,8 +141,8 @@ static const Type SOURCES_TYPE = {.kind = KIND_LIST, .item = &SOURCE_TYPE, .defe
 static const Key SCENE_KEYS[] = {
     {"earshot", &INTEGER_TYPE, offsetof(SceneKeys, version), "1", 1, 1e6, NULL,
      "The format's version. A scene from a newer earshot is refused."},
-    {"duration", &NUMBER_TYPE, offsetof(SceneKeys, duration_s), REQUIRED, 0.001, MAX_DURATION_S, "s",
-     "The file has exactly round(duration × sample_rate) frames."},
+    {"duration", &NUMBER_TYPE, offsetof(SceneKeys, duration_s), REQUIRED, 0.001, MAX_DURATION_S,
+     "s", "The file has exactly round(duration × sample_rate) frames."},
     {"seed", &INTEGER_TYPE, offsetof(SceneKeys, seed), "0", -MAX_SEED, MAX_SEED, NULL,
      "All randomness follows from it."},
     {"output", &OUTPUT_TYPE, offsetof(SceneKeys, output), "{}", 0, 0, NULL,

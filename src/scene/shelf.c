@@ -37,7 +37,8 @@ bool shelf_find_model(void *data, const char *name, bool is_asset, const Model *
     if (!entry) {
         TRY_ALLOC(shelf->arena, entry, 1);
         Arena scratch = {.report = shelf->arena->report};
-        const bool ok = (is_asset ? load_asset : load_file)(shelf->arena, &scratch, name, &entry->model);
+        const bool ok =
+            (is_asset ? load_asset : load_file)(shelf->arena, &scratch, name, &entry->model);
         arena_free(&scratch);
         TRY(ok);
         TRY(entry->name = arena_copy_text(shelf->arena, name));

@@ -89,5 +89,6 @@ static const Key SOURCE_KEYS[] = {
 
 const Type SOURCE_TYPE = {.kind = KIND_OBJECT,
                           .name = "source",
-                          .help = "A sound at a place. Its curves are read at the time of emission.",
+                          .help =
+                              "A sound at a place. Its curves are read at the time of emission.",
                           .keys = SOURCE_KEYS};

@@ -2,7 +2,8 @@
 
 enum { MAX_KNOTS_PER_BAND = 6, PROBES_PER_SEGMENT = 12, ITERATIONS = 40, NEAR_BANDS = 5 };
 
-/** Beside a much stronger band, a weak one stays nearly flat and the strong one does the falling. */
+/** Beside a much stronger band, a weak one stays nearly flat and the strong one does the falling.
+ */
 #define MAX_EDGE_RISE 3.0
 
 /** The blur from a neighbour cannot be taken away, so the search for less stops here. */
@@ -45,7 +46,8 @@ static void measure_segment(Fit *fit, const Layering *layering, int knot) {
     for (int probe = 0; probe < PROBES_PER_SEGMENT; probe++) {
         const double u = (probe + 0.5) / PROBES_PER_SEGMENT;
         BlurPoint points[MAX_BLUR_POINTS];
-        const int count = layering_blur(layering, lerp(fit->hz[knot], fit->hz[knot + 1], u), points);
+        const int count =
+            layering_blur(layering, lerp(fit->hz[knot], fit->hz[knot + 1], u), points);
         int band = band_of_knot(fit, knot);
         for (int i = 0; i < count; i++) {
             while (band >= 0 && points[i].hz < fit->edges_hz[band]) {
@@ -93,7 +95,8 @@ static void improve(Fit *fit) {
     for (int band = fit->first; band <= fit->last; band++) {
         const double measured = padded[band + NEAR_BANDS / 2];
         if (measured > 0) {
-            const double density = fit->centre_density[band] * fit->bands->power_pa2[band] / measured;
+            const double density =
+                fit->centre_density[band] * fit->bands->power_pa2[band] / measured;
             fit->centre_density[band] = greater(density, LEAST_SHARE * flat_density(fit, band));
         }
     }
@@ -115,7 +118,8 @@ bool band_fit(Arena *arena, const Bands *bands, const Layering *layering, Envelo
     TRY_ALLOC(arena, fit.hz, fit.count);
     TRY_ALLOC(arena, fit.density, fit.count);
     for (int knot = 0; knot < fit.count; knot++) {
-        fit.hz[knot] = (float)band_centre_hz(bands, fit.first - 0.5 + (double)knot / fit.knots_per_band);
+        fit.hz[knot] =
+            (float)band_centre_hz(bands, fit.first - 0.5 + (double)knot / fit.knots_per_band);
     }
     for (int knot = 0; knot + 1 < fit.count; knot++) {
         measure_segment(&fit, layering, knot);

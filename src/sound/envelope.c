@@ -13,7 +13,8 @@ Layering layering_choose(const NoiseNeeds *needs, int sample_rate, double steady
     Layering layering = {1, {window_samples(needs->window_s, sample_rate)}, {0}, sample_rate};
     const int longest = window_samples(needs->longest_s, sample_rate);
     for (int i = 1; i < MAX_LAYERS && layering.window[i - 1] < longest; i++) {
-        layering.window[i] = (int)lesser_count(LAYER_RATIO * (int64_t)layering.window[i - 1], longest);
+        layering.window[i] =
+            (int)lesser_count(LAYER_RATIO * (int64_t)layering.window[i - 1], longest);
         const bool steady = layering.window[i] <= steady_s * sample_rate;
         const double bins = steady ? needs->bins_below : lesser(needs->bins_below, BASS_BINS);
         layering.crossover_hz[i - 1] = bins * sample_rate / layering.window[i - 1];

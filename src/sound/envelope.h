@@ -27,9 +27,9 @@ typedef struct {
 
 /** What a noise asks of its windows. */
 typedef struct {
-    double window_s;     /**< the shortest, for the treble */
-    double longest_s;    /**< no longer one is of use */
-    double bins_below;   /**< a frequency wants this many bins below it, or a longer window */
+    double window_s;   /**< the shortest, for the treble */
+    double longest_s;  /**< no longer one is of use */
+    double bins_below; /**< a frequency wants this many bins below it, or a longer window */
 } NoiseNeeds;
 
 /** The Vorbis window. At half overlap its squares add up to 1, and it leaks little. */

@@ -90,9 +90,10 @@ static bool take_levels(const Reader *reader, const cJSON *node, JsonBulk *bulk,
     model->power_pa2 = bulk->values.items;
     const double last_s = (double)(model->frame_count - 1) * model->hop_s;
     if (last_s > model->duration_s * (1 + 1e-6) || last_s + 2 * model->hop_s < model->duration_s) {
-        return REFUSE_AT(reader, node,
-                         "the rows cover %g s but the duration is %g s; analyse the recording again",
-                         last_s, model->duration_s);
+        return REFUSE_AT(
+            reader, node,
+            "the rows cover %g s but the duration is %g s; analyse the recording again", last_s,
+            model->duration_s);
     }
     for (size_t i = 0; i < bulk->values.count; i++) {
         if (!(model->power_pa2[i] <= MAX_LEVEL_DB)) {

@@ -40,7 +40,8 @@ static bool make_colored(Arena *arena, const NoiseKeys *keys, Envelope *envelope
     TRY_ALLOC(arena, hz, count);
     TRY_ALLOC(arena, density, count);
     for (int i = 0; i < count; i++) {
-        hz[i] = (float)(i + 1 < count ? keys->low_hz * exp2(octaves * i / (count - 1)) : keys->high_hz);
+        hz[i] =
+            (float)(i + 1 < count ? keys->low_hz * exp2(octaves * i / (count - 1)) : keys->high_hz);
         density[i] = (float)pow(hz[i], -keys->color);
     }
     *envelope = (Envelope){count, hz, density};
@@ -58,8 +59,9 @@ static bool read_colored(Reader *reader, const cJSON *node, NoiseKeys *keys,
     const double nyquist_hz = context->sample_rate / 2.0;
     keys->high_hz = high ? keys->high_hz : lesser(20000, nyquist_hz);
     if (keys->high_hz < keys->low_hz + 0.1) {
-        return REFUSE_AT(reader, high ? high : low, "\"high\" (%g Hz) must lie above \"low\" (%g Hz)",
-                         keys->high_hz, keys->low_hz);
+        return REFUSE_AT(reader, high ? high : low,
+                         "\"high\" (%g Hz) must lie above \"low\" (%g Hz)", keys->high_hz,
+                         keys->low_hz);
     }
     if (keys->color && keys->low_hz < 1) {
         return REFUSE_AT(reader, low, "%s noise rises without limit towards 0 Hz; use 1 Hz or more",
@@ -92,7 +94,8 @@ static bool gather_bands(const Reader *reader, const Rows *rows, int sample_rate
         }
         if (band_centre_hz(bands, band + 0.4) > sample_rate / 2.0) {
             reader_warn(reader, row_node(rows, i),
-                        "the %g Hz band does not fit in the file; raise output.sample_rate", row[0]);
+                        "the %g Hz band does not fit in the file; raise output.sample_rate",
+                        row[0]);
         }
         bands->power_pa2[band] = power_from_level(row[1]);
     }

@@ -17,7 +17,8 @@ static void tone_partials(const void *data, double time_s, Partial *partials) {
                             curve_integral(&tone->frequency_hz, time_s)};
 }
 
-static bool read_tone(Reader *reader, const cJSON *node, const SoundContext *context, Sound *sound) {
+static bool read_tone(Reader *reader, const cJSON *node, const SoundContext *context,
+                      Sound *sound) {
     Tone *tone = NULL;
     TRY_ALLOC(reader->arena, tone, 1);
     TRY(read_object(reader, &TONE_SOUND.type, node, tone));

@@ -15,7 +15,8 @@ static float *row_of(const Hrtf *hrtf, int corner, int ear) {
     return &hrtf->magnitudes[(size_t)(2 * corner + ear) * (size_t)hrtf->stride];
 }
 
-/** Each measurement's share of the sphere, so that a dense ring counts no more than a sparse one. */
+/** Each measurement's share of the sphere, so that a dense ring counts no more than a sparse one.
+ */
 static void share_sphere(const Mesh *mesh, double *shares) {
     for (int probe = 0; probe < PROBES; probe++) {
         const double z = (2 * probe + 1.0) / PROBES - 1;
@@ -26,9 +27,9 @@ static void share_sphere(const Mesh *mesh, double *shares) {
         }
     }
     for (int corner = mesh->real_count; corner < mesh->corner_count; corner++) {
-        const Neighbours *around = &mesh->neighbours[corner - mesh->real_count];
-        for (int i = 0; i < around->count; i++) {
-            shares[around->corners[i]] += shares[corner] / around->count;
+        const Neighbours around = mesh_neighbours(mesh, corner);
+        for (int i = 0; i < around.count; i++) {
+            shares[around.corners[i]] += shares[corner] / around.count;
         }
     }
 }
@@ -71,15 +72,15 @@ static bool calibrate(Hrtf *hrtf, const double *shares, double bin_hz) {
 }
 
 static void fill_virtual(Hrtf *hrtf, int corner) {
-    const Neighbours *around = &hrtf->mesh.neighbours[corner - hrtf->mesh.real_count];
-    const float share = 1.0F / (float)around->count;
+    const Neighbours around = mesh_neighbours(&hrtf->mesh, corner);
+    const float share = 1.0F / (float)around.count;
     float *rows = row_of(hrtf, corner, 0);
-    for (int i = 0; i < around->count; i++) {
-        const float *measured = row_of(hrtf, around->corners[i], 0);
+    for (int i = 0; i < around.count; i++) {
+        const float *measured = row_of(hrtf, around.corners[i], 0);
         for (int bin = 0; bin < 2 * hrtf->stride; bin++) {
             rows[bin] += share * measured[bin];
         }
-        hrtf->lag_s[corner] += share * hrtf->lag_s[around->corners[i]];
+        hrtf->lag_s[corner] += share * hrtf->lag_s[around.corners[i]];
     }
 }
 
@@ -103,16 +104,15 @@ static bool lay_out(Arena *arena, Arena *scratch, const Hrirs *hrirs, Hrtf *hrtf
     return true;
 }
 
-static bool prepare(Arena *arena, Arena *scratch, const char *path, int sample_rate, Hrtf *hrtf) {
-    Hrirs hrirs;
+static bool prepare(Arena *arena, Arena *scratch, const char *path, const Hrirs *hrirs,
+                    int sample_rate, Hrtf *hrtf) {
     double *shares = NULL;
-    TRY(path ? sofa_load(scratch, path, &hrirs) : sofa_load_default(scratch, &hrirs));
     hrtf->window = 1 << (int)round(log2(sample_rate / BIN_HZ));
     hrtf->stride = hrtf->window / 2 + ROW_PADDING;
     const double bin_hz = (double)sample_rate / hrtf->window;
-    TRY(lay_out(arena, scratch, &hrirs, hrtf));
-    TRY(hrirs_split(scratch, &hrirs, bin_hz, hrtf->stride, hrtf->magnitudes, hrtf->lag_s));
-    if (is_mirrored(hrtf, &hrirs)) {
+    TRY(lay_out(arena, scratch, hrirs, hrtf));
+    TRY(hrirs_split(scratch, hrirs, bin_hz, hrtf->stride, hrtf->magnitudes, hrtf->lag_s));
+    if (is_mirrored(hrtf, hrirs)) {
         return FAIL(arena->report, FAULT_INPUT,
                     "%s: this SOFA set is mirrored: sound from the left reaches its right ear "
                     "first; swap its ears, or count its azimuths counter-clockwise",
@@ -124,18 +124,15 @@ static bool prepare(Arena *arena, Arena *scratch, const char *path, int sample_r
         return FAIL(arena->report, FAULT_INPUT,
                     "%s: the responses in this SOFA file are silent; use another set", path);
     }
-    for (int corner = hrirs.count; corner < hrtf->mesh.corner_count; corner++) {
+    for (int corner = hrirs->count; corner < hrtf->mesh.corner_count; corner++) {
         fill_virtual(hrtf, corner);
     }
     return true;
 }
 
-bool binaural_panner(Arena *arena, const char *path, int sample_rate, Panner *panner) {
-    Hrtf *hrtf = NULL;
-    TRY_ALLOC(arena, hrtf, 1);
-    *panner = (Panner){.channels = 2, .keeps_power = true, .hrtf = hrtf};
+bool hrtf_prepare(Arena *arena, const char *path, const Hrirs *hrirs, int sample_rate, Hrtf *hrtf) {
     Arena scratch = {.report = arena->report};
-    const bool ok = prepare(arena, &scratch, path, sample_rate, hrtf);
+    const bool ok = prepare(arena, &scratch, path, hrirs, sample_rate, hrtf);
     arena_free(&scratch);
     return ok;
 }

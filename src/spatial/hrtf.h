@@ -23,8 +23,8 @@ typedef struct {
     double lag_s;
 } Ears;
 
-/** `path` names a SOFA file; NULL takes the MIT KEMAR. */
-bool binaural_panner(Arena *arena, const char *path, int sample_rate, Panner *panner);
+/** `path` is for messages. */
+bool hrtf_prepare(Arena *arena, const char *path, const Hrirs *hrirs, int sample_rate, Hrtf *hrtf);
 
 Ears hrtf_ears(const Hrtf *hrtf, Vec3 toward);
 

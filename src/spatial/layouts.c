@@ -16,10 +16,8 @@ const Layout LAYOUT_5_1 = {6, 0x3F, {30, -30, 0, LFE, 110, -110}, {0}};
 const Layout LAYOUT_7_1 = {8, 0x63F, {30, -30, 0, LFE, 135, -135, 90, -90}, {0}};
 const Layout LAYOUT_5_1_4 = {
     10, 0x2D03F, {30, -30, 0, LFE, 110, -110, 30, -30, 110, -110}, {[6] = 30, 30, 30, 30}};
-const Layout LAYOUT_7_1_4 = {12,
-                             0x2D63F,
-                             {30, -30, 0, LFE, 135, -135, 90, -90, 45, -45, 135, -135},
-                             {[8] = 30, 30, 30, 30}};
+const Layout LAYOUT_7_1_4 = {
+    12, 0x2D63F, {30, -30, 0, LFE, 135, -135, 90, -90, 45, -45, 135, -135}, {[8] = 30, 30, 30, 30}};
 
 /* No mask can express this order, which is that of BS.2051. */
 const Layout LAYOUT_22_2 = {24,

@@ -2,15 +2,7 @@
 
 #include "spatial/mesh_corners.h"
 
-#include <stdlib.h>
-
-enum { GRID = 16, CELLS = 6 * GRID * GRID, MAX_STEPS = 256 };
-
-struct Triangle {
-    int corner[3];
-    int beyond[3];   /**< the triangle across the edge that faces each corner */
-    Vec3 inverse[3]; /**< each corner's weight is the product of this with a direction */
-};
+enum { MAX_STEPS = 256 };
 
 static void add_triangle(Mesh *mesh, const Vec3 *points, int a, int b, int c) {
     Triangle *triangle = &mesh->triangles[mesh->triangle_count++];
@@ -82,22 +74,19 @@ static int nearest_real(const Mesh *mesh, const Vec3 *points, Vec3 toward) {
 }
 
 static bool find_neighbours(Arena *arena, Mesh *mesh, const Edges *edges, const Vec3 *points) {
-    TRY_ALLOC(arena, mesh->neighbours, mesh->corner_count - mesh->real_count);
+    TRY_ALLOC(arena, mesh->first_neighbour, mesh->corner_count + 1);
+    TRY_ALLOC(arena, mesh->neighbours, 3 * mesh->triangle_count + mesh->corner_count);
+    int count = 0;
     for (int corner = mesh->real_count; corner < mesh->corner_count; corner++) {
-        Neighbours *around = &mesh->neighbours[corner - mesh->real_count];
-        int room = 1;
-        for (int edge = edges->first[corner]; edge >= 0; edge = edges->next[edge]) {
-            room++;
-        }
-        TRY_ALLOC(arena, around->corners, room);
         for (int edge = edges->first[corner]; edge >= 0; edge = edges->next[edge]) {
             if (edge_end(mesh, edge) < mesh->real_count) {
-                around->corners[around->count++] = edge_end(mesh, edge);
+                mesh->neighbours[count++] = edge_end(mesh, edge);
             }
         }
-        if (around->count == 0) {
-            around->corners[around->count++] = nearest_real(mesh, points, points[corner]);
+        if (count == mesh->first_neighbour[corner]) {
+            mesh->neighbours[count++] = nearest_real(mesh, points, points[corner]);
         }
+        mesh->first_neighbour[corner + 1] = count;
     }
     return true;
 }
@@ -139,20 +128,20 @@ static int cell_of(Vec3 toward) {
     const double v[3] = {toward.x, toward.y, toward.z};
     const int larger = fabs(v[1]) > fabs(v[0]);
     const int axis = fabs(v[2]) > fabs(v[larger]) ? 2 : larger;
-    const double scale = 0.4999 * GRID / fabs(v[axis]);
-    const int row = (int)(GRID / 2.0 + scale * v[(axis + 1) % 3]);
-    const int column = (int)(GRID / 2.0 + scale * v[(axis + 2) % 3]);
-    return ((2 * axis + (v[axis] < 0)) * GRID + row) * GRID + column;
+    const double scale = 0.4999 * MESH_GRID / fabs(v[axis]);
+    const int row = (int)(MESH_GRID / 2.0 + scale * v[(axis + 1) % 3]);
+    const int column = (int)(MESH_GRID / 2.0 + scale * v[(axis + 2) % 3]);
+    return ((2 * axis + (v[axis] < 0)) * MESH_GRID + row) * MESH_GRID + column;
 }
 
 static Vec3 cell_middle(int cell) {
-    const int side = cell / (GRID * GRID);
-    const int row = cell / GRID % GRID;
+    const int side = cell / (MESH_GRID * MESH_GRID);
+    const int row = cell / MESH_GRID % MESH_GRID;
     const int axis = side / 2;
     double v[3];
     v[axis] = side % 2 ? -1 : 1;
-    v[(axis + 1) % 3] = (2.0 * row + 1) / GRID - 1;
-    v[(axis + 2) % 3] = (2.0 * (cell % GRID) + 1) / GRID - 1;
+    v[(axis + 1) % 3] = (2.0 * row + 1) / MESH_GRID - 1;
+    v[(axis + 2) % 3] = (2.0 * (cell % MESH_GRID) + 1) / MESH_GRID - 1;
     return (Vec3){v[0], v[1], v[2]};
 }
 
@@ -168,10 +157,11 @@ static bool build(Arena *arena, Arena *scratch, const Vec3 *directions, int coun
     mesh->corner_count = corners.count;
     TRY(join_triangles(scratch, mesh, &edges));
     TRY(find_neighbours(arena, mesh, &edges, corners.points));
-    TRY_ALLOC(arena, mesh->starts, CELLS);
-    for (int cell = 0; cell < CELLS; cell++) {
+    TRY_ALLOC(arena, mesh->starts, MESH_CELLS);
+    for (int cell = 0; cell < MESH_CELLS; cell++) {
         double weight[3];
-        mesh->starts[cell] = walk(mesh, cell ? mesh->starts[cell - 1] : 0, cell_middle(cell), weight);
+        mesh->starts[cell] =
+            walk(mesh, cell ? mesh->starts[cell - 1] : 0, cell_middle(cell), weight);
     }
     return true;
 }

@@ -27,5 +27,8 @@ bool ambisonics_panner(Arena *arena, int order, bool n3d, Panner *panner);
 /** Vector-base amplitude panning. A zero vector marks a silent channel, such as the LFE. */
 bool speakers_panner(Arena *arena, const Vec3 *directions, int count, Panner *panner);
 
+/** `path` names a SOFA file; NULL takes the MIT KEMAR. */
+bool binaural_panner(Arena *arena, const char *path, int sample_rate, Panner *panner);
+
 /** A pair at ±30°. The rear is mirrored to the front, and the sides are held at the speakers. */
 Panner stereo_panner(void);

@@ -124,7 +124,8 @@ static bool take_pairs(Arena *arena, const char *path, const Sofa *sofa, Hrirs *
     for (size_t i = 0; i < (size_t)count; i++) {
         measurements[i] =
             (Measurement){vec_unit(kept[i].place_m), lag_samples(sofa, kept[i].row) / rate};
-        memcpy(&responses[i * pair], &sofa->DataIR.values[kept[i].row * pair], pair * sizeof(float));
+        memcpy(&responses[i * pair], &sofa->DataIR.values[kept[i].row * pair],
+               pair * sizeof(float));
     }
     *hrirs = (Hrirs){count, (int)sofa->N, rate, measurements, responses};
     return true;

@@ -19,9 +19,3 @@ typedef struct {
 } Hrirs;
 
 bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs);
-
-/**
- * libmysofa's MIT KEMAR. Decoding its file takes longer than most renders, so the build does that
- * once (scripts/unpack_sofa.c) and links the result in.
- */
-bool sofa_load_default(Arena *arena, Hrirs *hrirs);

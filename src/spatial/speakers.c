@@ -20,9 +20,9 @@ static void array_gains(const void *data, Vec3 toward, float *gains) {
             gains[array->channel_of[blend.corner[i]]] += (float)blend.weight[i];
             continue;
         }
-        const Neighbours *around = &mesh->neighbours[blend.corner[i] - mesh->real_count];
-        for (int j = 0; j < around->count; j++) {
-            gains[array->channel_of[around->corners[j]]] += (float)(blend.weight[i] / around->count);
+        const Neighbours around = mesh_neighbours(mesh, blend.corner[i]);
+        for (int j = 0; j < around.count; j++) {
+            gains[array->channel_of[around.corners[j]]] += (float)(blend.weight[i] / around.count);
         }
     }
     double power = 0;

@@ -69,7 +69,8 @@ static void chirp_weights(int count, unsigned variant, double total, double (*we
         return;
     }
     for (int j = 0; j < count; j++) {
-        const double phase = PI * (square((double)(((unsigned)j + variant) % (unsigned)count)) / count - 0.25);
+        const double phase =
+            PI * (square((double)(((unsigned)j + variant) % (unsigned)count)) / count - 0.25);
         weights[j][0] = total / sqrt(count) * cos(phase);
         weights[j][1] = total / sqrt(count) * sin(phase);
     }

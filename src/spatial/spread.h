@@ -10,7 +10,7 @@ enum { ARC_POINTS = 8, PATCH_POINTS = 16, MAX_POINTS = PATCH_POINTS + ARC_POINTS
 typedef struct {
     double width_deg;
     double vertical_deg;
-    bool is_patch;     /**< it has height at some time; fixed, so that its points never regroup */
+    bool is_patch;      /**< it has height at some time; fixed, so that its points never regroup */
     double surrounding; /**< the share that comes from all around, as it nears the listener */
 } Extent;
 
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     int count;
     int own_count;
-    Vec3 toward[MAX_POINTS]; /**< in the head's axes */
+    Vec3 toward[MAX_POINTS];  /**< in the head's axes */
     double share[MAX_POINTS]; /**< of the power */
 } Spread;
 

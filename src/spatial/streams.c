@@ -1,8 +1,9 @@
 #include "spatial/streams.h"
 
-/** Cholesky, unpivoted. A narrow source is nearly singular, hence doubles and a small ridge. */
-static void factor_covariance(const Spread *spread, int channels, float *gains) {
-    double lower[MAX_POINTS][MAX_POINTS] = {{0}};
+typedef double Matrix[MAX_POINTS][MAX_POINTS];
+
+/** Fills the lower triangle, and returns the trace. */
+static double covariance(const Spread *spread, int channels, const float *gains, Matrix lower) {
     double trace = 0;
     for (int a = 0; a < channels; a++) {
         for (int b = 0; b <= a; b++) {
@@ -12,6 +13,13 @@ static void factor_covariance(const Spread *spread, int channels, float *gains) 
         }
         trace += lower[a][a];
     }
+    return trace;
+}
+
+/** Cholesky, unpivoted. A narrow source is nearly singular, hence doubles and a small ridge. */
+static void factor_covariance(const Spread *spread, int channels, float *gains) {
+    Matrix lower = {{0}};
+    const double trace = covariance(spread, channels, gains, lower);
     for (int a = 0; a < channels; a++) {
         const bool silent = lower[a][a] == 0; // and must stay so, as the LFE does
         for (int b = 0; b <= a; b++) {

@@ -17,7 +17,8 @@ static inline int row_length(int bins) {
     return (bins + ROW_STEP - 1) / ROW_STEP * ROW_STEP;
 }
 
-/** As Absorption, with the frequency in bins and the whole distance in it: halvings of amplitude. */
+/** As Absorption, with the frequency in bins and the whole distance in it: halvings of amplitude.
+ */
 typedef struct {
     float classical;
     float strength[2];

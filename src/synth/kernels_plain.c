@@ -33,8 +33,8 @@ static void shape_plain(const NoiseShape *shape, int bins, float *amplitude) {
             khz2 > 0 ? khz2 * (air->classical + air->strength[0] / (air->relaxation[0] + khz2) +
                                air->strength[1] / (air->relaxation[1] + khz2))
                      : 0;
-        amplitude[bin] =
-            (float)(shape->gain * sqrt(bin_power(shape, bin) * greater(share, 0)) * exp2(-halvings));
+        amplitude[bin] = (float)(shape->gain * sqrt(bin_power(shape, bin) * greater(share, 0)) *
+                                 exp2(-halvings));
     }
 }
 
@@ -93,7 +93,8 @@ static void stamp_plain(const Stamp *stamp, const RowSet *to) {
         const double gain_im = stamp->gains_im ? stamp->gains_im[channel] : 0;
         float *sum = to->values + (size_t)channel * to->stride;
         for (int i = 0; i < MOTIF_FLOATS; i += 2) {
-            const double motif = lerp(stamp->motif[i], stamp->motif[MOTIF_FLOATS + i], stamp->between);
+            const double motif =
+                lerp(stamp->motif[i], stamp->motif[MOTIF_FLOATS + i], stamp->between);
             sum[i] += (float)(motif * (stamp->re * gain_re - stamp->im * gain_im));
             sum[i + 1] += (float)(motif * (stamp->re * gain_im + stamp->im * gain_re));
         }

@@ -62,7 +62,8 @@ static void shape_vector(const NoiseShape *given, int bins, float *amplitude) {
         if (shape.per_upper_crossover > 0) {
             share -= share_above(bin, shape.per_upper_crossover);
         }
-        const Floats root = shape.gain * lanes_sqrt(lanes_max(load(amplitude + at) * share, splat(0)));
+        const Floats root =
+            shape.gain * lanes_sqrt(lanes_max(load(amplitude + at) * share, splat(0)));
         store(amplitude + at, shape.air.per_bin2 > 0 ? root * air_gain(&shape.air, bin) : root);
     }
 }
@@ -86,8 +87,10 @@ static void draw_vector(uint64_t key, const float *amplitude, int bins, float *r
 enum { CHANNEL_BLOCK = 8 };
 
 /** `width` is a constant wherever this is inlined, so the sums stay in registers. */
-__attribute__((always_inline)) static inline void
-mix_channels(const RowSet from, const float *gains, int bins, const RowSet to, int first, int width) {
+__attribute__((always_inline)) static inline void mix_channels(const RowSet from,
+                                                               const float *gains, int bins,
+                                                               const RowSet to, int first,
+                                                               int width) {
     bool silent = true;
     for (int row = 0; row < from.count && silent; row++) {
         for (int c = 0; c < width; c++) {
@@ -175,7 +178,8 @@ static void stamp_vector(const Stamp *given, const RowSet *rows) {
         const Floats turned = motif * (odd * stamp.re - (1 - odd) * stamp.im);
         for (size_t c = 0; c < (size_t)to.count; c++) {
             const Floats x = stamp.gains_re[c] * straight;
-            add_to(to.values + c * to.stride + i, stamp.gains_im ? x + stamp.gains_im[c] * turned : x);
+            add_to(to.values + c * to.stride + i,
+                   stamp.gains_im ? x + stamp.gains_im[c] * turned : x);
         }
     }
 }

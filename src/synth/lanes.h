@@ -104,7 +104,8 @@ static inline Phasors phasors_of(Floats angle) {
     const Floats x = (angle - half_turns * 3.140625F) - half_turns * 9.67653590e-4F;
     const Floats y = x * x;
     const Floats sine =
-        x + x * y * (-0.166666571F + y * (8.33301729e-3F + y * (-1.98066152e-4F + y * 2.60005477e-6F)));
+        x +
+        x * y * (-0.166666571F + y * (8.33301729e-3F + y * (-1.98066152e-4F + y * 2.60005477e-6F)));
     const Floats cosine =
         1 + y * (-0.499999996F +
                  y * (0.0416666407F +

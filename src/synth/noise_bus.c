@@ -49,12 +49,14 @@ static void pad_row(const NoiseBus *bus, int row, int from_bin, int to_bin) {
     memset(bus->queued_im.values + at, 0, (size_t)(to_bin - from_bin) * sizeof(float));
 }
 
-void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins, const float *gains) {
+void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins,
+                   const float *gains) {
     const int row = bus->queued_re.count++;
     const size_t at = (size_t)row * bus->queued_re.stride;
     const size_t channels = (size_t)bus->re.count;
     bus->queued_im.count++;
-    bus->kernels->draw(key, amplitude, bins, bus->queued_re.values + at, bus->queued_im.values + at);
+    bus->kernels->draw(key, amplitude, bins, bus->queued_re.values + at,
+                       bus->queued_im.values + at);
     memcpy(bus->queued_gains + (size_t)row * channels, gains, channels * sizeof(float));
     if (row == 0 || bins > bus->queued_bins) {
         for (int earlier = 0; earlier < row; earlier++) {

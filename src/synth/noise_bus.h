@@ -37,7 +37,8 @@ bool noise_bus_open(Arena *arena, const NoiseStage *stage, const Kernels *kernel
                     NoiseBus *bus);
 
 /** Adds a new random stream with these amplitudes, times a gain for each channel. */
-void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins, const float *gains);
+void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins,
+                   const float *gains);
 
 /** The same through a pair of ears. */
 void noise_bus_add_ears(NoiseBus *bus, uint64_t key, const float *amplitude, int bins,

@@ -81,7 +81,8 @@ void partial_bus_add(PartialBus *bus, const PartialTrack *track, const float *ga
     correct(track, stage->window, &re, &im);
     const Stamp stamp = {
         .motif = stage->motifs + place % MOTIF_STEPS * MOTIF_FLOATS,
-        .between = (float)(track->cycles_per_sample[1] * stage->window * MOTIF_STEPS - (double)place),
+        .between =
+            (float)(track->cycles_per_sample[1] * stage->window * MOTIF_STEPS - (double)place),
         .re = (float)(re * phase_re - im * phase_im),
         .im = (float)(re * phase_im + im * phase_re),
         .gains_re = gains_re,

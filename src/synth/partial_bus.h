@@ -40,7 +40,8 @@ bool partial_stage_open(Arena *arena, int window, const float *motifs, PartialSt
 bool partial_bus_open(Arena *arena, const PartialStage *stage, const Kernels *kernels, int channels,
                       PartialBus *bus);
 
-/** Adds amplitude · sin(2π · cycles), times a complex gain for each channel. `gains_im` may be NULL. */
+/** Adds amplitude · sin(2π · cycles), times a complex gain for each channel. `gains_im` may be
+ * NULL. */
 void partial_bus_add(PartialBus *bus, const PartialTrack *track, const float *gains_re,
                      const float *gains_im);
 
