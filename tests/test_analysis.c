@@ -35,7 +35,12 @@ TEST(a_model_follows_its_recording_in_time_whatever_the_window_and_hop) {
 }
 
 TEST(a_loop_has_no_seam_and_never_repeats_its_waveform) {
-    save_wave("a.wav", white_noise(0.512, RATE, 0.1, 3));
+    const Wave faded = white_noise(0.512, RATE, 0.1, 3);
+    for (int i = 0; i < 480; i++) {
+        faded.samples[i] *= i / 480.0;
+        faded.samples[faded.count - 1 - i] *= i / 480.0;
+    }
+    save_wave("a.wav", faded);
     const Wave x = render_mono(4, PLAYED("'file': 'a.wav'") ", 'level_db': 60");
     assert_below(level_stray(x, 0.02, 60), 0.9);
     assert_near(likeness(part(x, 0, 2), part(x, 0.512, 2.512)), 0, 0.02);

@@ -67,6 +67,7 @@ TEST(each_mistake_at_the_top_is_refused_in_words) {
 TEST(what_would_surprise_is_warned_of) {
     assert_says(warning(scene_text(1, AS("mono", ", 'order': 3"), "")), "output.order|no effect");
     assert_says(warning(scene_text(1, "", "{" TONE(30000) "}")), "frequency|sample_rate");
+    assert_says(warning(scene_text(1, "'comment': 'v\xE9lo',", "")), "Windows-1252");
     assert_string_equal(warning(scene_text(1, "", "{" TONE(300) "}")), "");
 }
 

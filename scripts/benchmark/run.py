@@ -56,11 +56,20 @@ def row(task: str, ours_s: float, other: str, other_s: float) -> None:
           flush=True)
 
 
+def halves(seconds: float) -> Time:
+    """Two processes that share nothing, each with half of the last scene: the machine's own limit."""
+    line = f'"$0" render scene.json --threads 1 --to {seconds / 2} -o a.wav & ' \
+           f'"$0" render scene.json --threads 1 --from {seconds / 2} -o b.wav && wait $!'
+    return timed(["sh", "-c", line, str(ROOT / "build/earshot")], runs=1)
+
+
 def threads(name: str, scene: work.Scene) -> None:
-    """Wall times. The runs take turns, so that a busy spell of the machine meets both alike."""
-    pairs = [(earshot(scene, 2, 1).wall_s, earshot(scene, 1, 1).wall_s) for _ in range(4 * RUNS)]
-    two_s, one_s = map(statistics.median, zip(*pairs))
+    """Wall times. The runs take turns, so that a busy spell of the machine meets all alike."""
+    rounds = [(earshot(scene, 2, 1).wall_s, earshot(scene, 1, 1).wall_s,
+               halves(scene["duration"]).wall_s) for _ in range(4 * RUNS)]
+    two_s, one_s, apart_s = (statistics.median(r[i] for r in rounds) for i in range(3))
     row(f"two threads, {name}", two_s, "one thread", one_s)
+    row("the same", two_s, "two processes, half each", apart_s)
 
 
 def main() -> None:

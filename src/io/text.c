@@ -77,18 +77,26 @@ bool text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
     const char *wide = wide_encoding((const unsigned char *)bytes, size);
     size_t length = size;
     bool decoded = true;
+    bool guessed = false;
     if (!wide && is_ascii(bytes, size)) {
         TRY_ALLOC(arena, *text, size + 1);
         memcpy(*text, bytes, size);
     } else {
         TRY_ALLOC(arena, *text, 3 * size + 1);
-        decoded = convert(wide ? wide : "UTF-8", bytes, size, *text, &length) ||
-                  (!wide && convert("WINDOWS-1252", bytes, size, *text, &length));
+        decoded = convert(wide ? wide : "UTF-8", bytes, size, *text, &length);
+        guessed = !decoded && !wide;
+        decoded = guessed ? convert("WINDOWS-1252", bytes, size, *text, &length) : decoded;
     }
     length = tidy(*text, length);
     if (!decoded || strlen(*text) != length) {
         return FAIL(arena->report, FAULT_INPUT,
                     "%s: not a text file; name a JSON file, saved as UTF-8", name);
+    }
+    if (guessed) {
+        report_warning(
+            arena->report,
+            "%s: not UTF-8, so read as Windows-1252; if names come out wrong, save it as UTF-8",
+            name);
     }
     return true;
 }

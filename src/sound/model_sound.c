@@ -6,6 +6,9 @@
 
 #define SEAM_S 0.25
 
+/** Editors fade the very ends of a recording, so a loop leaves this much of each out. */
+#define EDGE_S 0.05
+
 typedef struct {
     const char *file, *asset;
     bool loops;
@@ -36,9 +39,11 @@ static void add_looped(const Model *model, double time_s, float *sum) {
     const double within_s = time_s - duration_s * floor(time_s / duration_s);
     const double from_seam_s = lesser(within_s, duration_s - within_s);
     const double own = smooth_step(0.5 + from_seam_s / (2 * lesser(SEAM_S, duration_s / 4)));
-    add_powers(model, within_s, own, sum);
+    const double edge_s = lesser(EDGE_S, duration_s / 8);
+    const double inner_s = clamp(within_s, edge_s, duration_s - edge_s);
+    add_powers(model, inner_s, own, sum);
     if (own < 1) {
-        add_powers(model, duration_s - within_s, 1 - own, sum);
+        add_powers(model, duration_s - inner_s, 1 - own, sum);
     }
 }
 
