@@ -22,6 +22,7 @@ maths = cc.find_library('m')
 dependencies = [
   maths,
   dependency('libmysofa'),
+  dependency('smf', include_type: 'system'),
   dependency('sndfile'),
   dependency('fftw3f'),
   dependency('libcjson', include_type: 'system'),

@@ -53,6 +53,8 @@ static void run_shape(const Kernels *kernels, int seed, float *out) {
                               seed % 5 ? 0 : 0.01F,
                               {0.001F, {1, 0.1F}, {900, 0.1F}, seed % 4 ? 0.001F : 0}};
     kernels->shape(&shape, BINS, out);
+    kernels->shape(&shape, BINS, out + BINS);
+    kernels->absorb(&shape.air, BINS, out + BINS, out + 2 * BINS);
 }
 
 static void run_draw(const Kernels *kernels, int seed, float *out) {
@@ -73,8 +75,10 @@ static void run_blend(const Kernels *kernels, int seed, float *out) {
 
 static void run_to_ears(const Kernels *kernels, int seed, float *out) {
     const float *in = random_floats(seed);
-    kernels->to_ears(&(EarFilter){in, in + BINS, 0.05F * in[0]}, in + 2 * BINS, in + 3 * BINS, BINS,
-                     &(RowSet){out, BINS, 2}, &(RowSet){out + 2 * BINS, BINS, 2});
+    kernels->to_ears(&(EarFilter){in, in + BINS, 0.05F * in[0], seed % 2 ? in + 4 * BINS : NULL,
+                                  seed % 2 ? in + 5 * BINS : NULL},
+                     in + 2 * BINS, in + 3 * BINS, BINS, &(RowSet){out, BINS, 2},
+                     &(RowSet){out + 2 * BINS, BINS, 2});
 }
 
 static void run_stamp(const Kernels *kernels, int seed, float *out) {

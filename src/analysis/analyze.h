@@ -1,14 +1,15 @@
-/* A recording becomes a model (Verron 2009). */
+/* A recording becomes a model: modes, then partials, then transients, and the rest as envelopes. */
 #pragma once
 
 #include "io/keys.h"
 #include "sound/model.h"
 
-/** All 0 is the default. */
 typedef struct {
-    int64_t window, hop; /**< samples of the recording */
-    int64_t partials;
+    int64_t window, hop; /**< samples of the recording; 0 is the default */
+    int64_t partials;    /**< at most this many at once */
 } AnalysisOptions;
+
+#define USUAL_ANALYSIS ((AnalysisOptions){.partials = 200})
 
 /** Reads into AnalysisOptions. */
 extern const Type ANALYSIS_OPTIONS_TYPE;

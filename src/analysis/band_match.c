@@ -9,17 +9,17 @@ enum { STEPS_PER_SLOPE = 8, ROUNDS = 12 };
 
 /** Where the power of one band is measured after synthesis. Adds up to 1. */
 static void smear_of(const Model *model, const Layering *layering, int band, double *measured) {
-    const double width_hz = model_band_width_hz(model, band);
-    for (int side = 0; side < 2 && band + side < model->band_count; side++) {
-        const double foot_hz = model->knots_hz[band + 2 * side];
-        const double peak_hz = model->knots_hz[band + 1];
+    const double width_hz = grid_band_width_hz(&model->grid, band);
+    for (int side = 0; side < 2 && band + side < model->grid.count; side++) {
+        const double foot_hz = model->grid.knots_hz[band + 2 * side];
+        const double peak_hz = model->grid.knots_hz[band + 1];
         for (int step = 0; step < STEPS_PER_SLOPE; step++) {
             const double height = (step + 0.5) / STEPS_PER_SLOPE;
             const double power = height * fabs(peak_hz - foot_hz) / STEPS_PER_SLOPE / width_hz;
             BlurPoint points[MAX_BLUR_POINTS];
             const int count = layering_blur(layering, lerp(foot_hz, peak_hz, height), points);
             for (int i = 0; i < count; i++) {
-                const BandPlace at = band_place(model, points[i].hz);
+                const BandPlace at = band_place(&model->grid, points[i].hz);
                 measured[at.band] += power * points[i].share * (1 - at.upper_share);
                 measured[at.band + 1] += power * points[i].share * at.upper_share;
             }
@@ -29,7 +29,7 @@ static void smear_of(const Model *model, const Layering *layering, int band, dou
 
 /** One step of Richardson-Lucy deconvolution, which keeps every gain positive. */
 static void refine(const Model *model, const double *smear, const double *wanted, double *gains) {
-    const int bands = model->band_count;
+    const int bands = model->grid.count;
     double heard[MAX_MODEL_BANDS] = {0};
     for (int from = 0; from < bands; from++) {
         for (int to = 0; to < bands; to++) {
@@ -55,7 +55,7 @@ static double total(const double *values, const double *gains, int count) {
 
 bool band_match(Arena *scratch, const Layering *layering, const double *true_power_pa2,
                 Model *model) {
-    const int bands = model->band_count;
+    const int bands = model->grid.count;
     const double power_pa2 = total(model->mean_power_pa2, NULL, bands);
     const double true_total = total(true_power_pa2, NULL, bands);
     if (power_pa2 <= 0 || true_total <= 0) {
@@ -74,8 +74,8 @@ bool band_match(Arena *scratch, const Layering *layering, const double *true_pow
         refine(model, smear, wanted, gains);
     }
     const double scale = power_pa2 / total(model->mean_power_pa2, gains, bands);
-    for (int64_t i = 0; i < model->frame_count * bands; i++) {
-        model->power_pa2[i] = (float)(model->power_pa2[i] * gains[i % bands] * scale);
+    for (int64_t i = 0; i < model->noise.count * bands; i++) {
+        model->noise.power_pa2[i] = (float)(model->noise.power_pa2[i] * gains[i % bands] * scale);
     }
     model_take_mean(model);
     return true;

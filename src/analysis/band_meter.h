@@ -1,9 +1,11 @@
-/* The power in each of a model's bands, through one window. */
+/* The power in each band of a grid, through one window. */
 #pragma once
 
-#include "analysis/tape.h"
-#include "base/fft.h"
+#include "analysis/stft.h"
 #include "sound/model.h"
+
+/** Bands evenly spaced on the ERB scale: 32 for a window of 1024 samples, 8 for 128. */
+Grid grid_for(int window, int64_t hop, int sample_rate);
 
 /** A frequency belongs to `band` and the one above, by shares that add up to 1. */
 typedef struct {
@@ -11,20 +13,17 @@ typedef struct {
     float upper_share;
 } BandPlace;
 
-BandPlace band_place(const Model *model, double hz);
+BandPlace band_place(const Grid *grid, double hz);
 
 typedef struct {
-    int window;
     int bins; /**< those above have no share */
-    Fft *fft;
-    float *taper, *samples, *spectrum;
     BandPlace *places;
     float *weights;
 } BandMeter;
 
 /** Meters the share of the spectrum that goes through `layer`. */
-bool band_meter_open(Arena *arena, const Model *model, const Layering *layering, int layer,
+bool band_meter_open(Arena *arena, const Grid *grid, const Layering *layering, int layer,
                      BandMeter *meter);
 
-/** Adds the powers in Pa² about `place`. `power_pa2` has one spare item after the last band. */
-void band_meter_add(BandMeter *meter, const Tape *tape, int64_t place, double *power_pa2);
+/** Adds up the bins' powers. `power_pa2` has one spare item after the last band. */
+void band_meter_add(const BandMeter *meter, const float *bin_power_pa2, double *power_pa2);

@@ -4,40 +4,17 @@
 
 #include <string.h>
 
-/** A constant offset is no sound, but would count as the loudest band. */
-#define OFFSET_BELOW_HZ 2.0
-
 enum { LEAST_READ = 16384 };
 
-bool tape_open(Arena *arena, const char *path, Tape *tape) {
-    *tape = (Tape){0};
-    TRY(audio_in_open(arena, path, &tape->in));
-    tape->sample_rate = audio_in_sample_rate(tape->in);
-    return true;
-}
-
-bool tape_set_reach(Arena *arena, Tape *tape, int reach) {
-    tape->reach = reach;
-    tape->capacity = 4 * reach + LEAST_READ;
+bool tape_open(Arena *arena, Feed feed, int reach, int margin, Tape *tape) {
+    reach += 2 * margin;
+    *tape =
+        (Tape){.feed = feed, .reach = reach, .capacity = 3 * reach + LEAST_READ, .margin = margin};
     TRY_ALLOC(arena, tape->samples, tape->capacity);
     return true;
 }
 
-static void remove_offset(Tape *tape, float *samples, int count) {
-    if (tape->loaded == 0) {
-        for (int i = 0; i < count; i++) {
-            tape->offset += (double)samples[i] / count;
-        }
-    }
-    const double pull = 2 * PI * OFFSET_BELOW_HZ / tape->sample_rate;
-    for (int i = 0; i < count; i++) {
-        const double step = pull * (samples[i] - tape->offset);
-        samples[i] = (float)(samples[i] - tape->offset - step / 2);
-        tape->offset += step;
-    }
-}
-
-bool tape_wind(Tape *tape, int64_t place, Report *report) {
+bool tape_wind(Tape *tape, int64_t place) {
     while (!tape->ended && tape->loaded <= place + tape->reach) {
         const int64_t kept = lesser_count(tape->loaded - tape->first, 2 * (int64_t)tape->reach + 1);
         memmove(tape->samples, tape->samples + (tape->loaded - kept - tape->first),
@@ -45,8 +22,7 @@ bool tape_wind(Tape *tape, int64_t place, Report *report) {
         tape->first = tape->loaded - kept;
         const int wanted = tape->capacity - (int)kept;
         int got = 0;
-        TRY(audio_in_read(tape->in, tape->samples + kept, wanted, &got, report));
-        remove_offset(tape, tape->samples + kept, got);
+        TRY(tape->feed.read(tape->feed.data, tape->samples + kept, wanted, &got));
         tape->loaded += got;
         tape->ended = got < wanted;
     }
@@ -54,13 +30,15 @@ bool tape_wind(Tape *tape, int64_t place, Report *report) {
 }
 
 void tape_copy(const Tape *tape, int64_t first, int count, float *samples) {
-    if (first >= 0 && first + count <= tape->loaded) {
+    const int64_t length = tape->loaded - 2 * (int64_t)tape->margin;
+    const int64_t start = first - tape->margin;
+    if (start >= 0 && start + count <= length) {
         memcpy(samples, tape->samples + (first - tape->first), (size_t)count * sizeof(float));
         return;
     }
-    const int64_t period = 2 * tape->loaded;
     for (int i = 0; i < count; i++) {
-        const int64_t within = first + i - floor_divide(first + i, period) * period;
-        samples[i] = tape->samples[lesser_count(within, period - 1 - within) - tape->first];
+        const int64_t within = start + i - floor_divide(start + i, 2 * length) * 2 * length;
+        samples[i] = tape->samples[tape->margin + lesser_count(within, 2 * length - 1 - within) -
+                                   tape->first];
     }
 }

@@ -1,32 +1,37 @@
-/* A recording that is read once from start to end, with the samples around one place at hand. */
+/* Samples that come once from start to end, with those around one place at hand. */
 #pragma once
 
-#include "io/audio_in.h"
+#include "base/arena.h"
+
+#include <stdint.h>
 
 typedef struct {
-    AudioIn *in;
-    int sample_rate;
+    /** Gives up to `wanted` samples; fewer means the end. */
+    bool (*read)(void *data, float *samples, int wanted, int *got);
+    void *data;
+} Feed;
+
+typedef struct {
+    Feed feed;
     int reach;
     int capacity;
     float *samples;
-    int64_t first;  /**< the index in the recording of samples[0] */
-    int64_t loaded; /**< how much of the recording has been read */
-    bool ended;     /**< `loaded` is then its length */
-    double offset;  /**< the running mean, which is taken out */
+    int64_t first;  /**< the index of samples[0] */
+    int64_t loaded; /**< how many have been read */
+    bool ended;     /**< `loaded` is then the length */
+    int margin;     /**< at each end, that is never shown: the tape is mirrored within it */
 } Tape;
 
-bool tape_open(Arena *arena, const char *path, Tape *tape);
-
-/** Must come once before tape_wind: how far to either side of its place the reader will look. */
-bool tape_set_reach(Arena *arena, Tape *tape, int reach);
+/** `reach` is how far to either side of its place the reader will look. */
+bool tape_open(Arena *arena, Feed feed, int reach, int margin, Tape *tape);
 
 /** Moves forward to `place`. */
-bool tape_wind(Tape *tape, int64_t place, Report *report);
+bool tape_wind(Tape *tape, int64_t place);
 
-/** Whether `place`, which was last wound to, lies in the recording. */
+/** Whether `place`, which was last wound to, lies on the tape. */
 static inline bool tape_holds(const Tape *tape, int64_t place) {
     return place < tape->loaded;
 }
 
-/** Copies the `count` samples from `first` on. Past its ends the recording is mirrored. */
+/** Copies the `count` samples from `first` on. Past its ends the tape is mirrored. */
 void tape_copy(const Tape *tape, int64_t first, int count, float *samples);

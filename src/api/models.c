@@ -28,7 +28,7 @@ static bool check_replaceable(Arena *arena, const char *path) {
 
 static bool analyze_to_file(EarshotContext *context, const char *audio_path, const char *model_path,
                             const char *const *options) {
-    AnalysisOptions chosen = {0};
+    AnalysisOptions chosen = USUAL_ANALYSIS;
     Model model;
     Arena scratch = {.report = &context->report};
     const bool replaceable = check_replaceable(&scratch, model_path);

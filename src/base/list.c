@@ -24,3 +24,7 @@ bool list_append(List *list, const void *item, Report *report) {
     memcpy(room, item, list->item_size);
     return true;
 }
+
+bool list_hand_over(List *list, Arena *arena) {
+    return !list->items || arena_adopt(arena, list->items, free);
+}

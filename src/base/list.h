@@ -1,7 +1,7 @@
 /* An array that grows at its end. */
 #pragma once
 
-#include "base/report.h"
+#include "base/arena.h"
 
 #include <stddef.h>
 
@@ -17,3 +17,6 @@ typedef struct {
 void *list_grow(List *list, size_t count, Report *report);
 
 bool list_append(List *list, const void *item, Report *report);
+
+/** Makes the arena the owner. If that fails, the items are freed at once. */
+bool list_hand_over(List *list, Arena *arena);

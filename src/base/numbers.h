@@ -8,6 +8,7 @@
 #define RADIANS_PER_DEGREE (PI / 180)
 #define NEPERS_PER_DB 0.11512925464970228
 #define REFERENCE_PA 20e-6
+#define T60_NEPERS 6.907755278982137 // a fall of 60 dB
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

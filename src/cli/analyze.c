@@ -16,7 +16,8 @@ static int run_analyze(const Call *call) {
 
 static const Flag FLAGS[] = {
     {"output", "MODEL", "default: the recording's name with .json", NULL},
-    {"partials", "N", "0: noise envelopes alone", "partials"},
+    {"partials", "N", "at most this many at once; default: 200; 0: noise envelopes alone",
+     "partials"},
     {"window", "SAMPLES", "a power of two; longer is finer but slower to follow; default: 1024",
      "window"},
     {"hop", "SAMPLES", "between frames; longer gives a smaller model; default: half the window",

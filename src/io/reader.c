@@ -180,14 +180,17 @@ static bool read_absent(Reader *reader, const Key *key, const cJSON *object, voi
     return ok;
 }
 
-bool read_object(Reader *reader, const Type *type, const cJSON *node, void *object) {
+bool read_keys(Reader *reader, const Type *type, const cJSON *node, const char *first,
+               const char *stop, void *object) {
     if (!cJSON_IsObject(node)) {
         return REFUSE_AT(reader, node, "expected an object, as in {\"%s\": ...}", type->keys->name);
     }
     TRY(check_members(reader, type, node));
     const RandomKey outer = reader->random;
     const RandomKey own = random_named(outer, type->name ? type->name : "");
-    for (const Key *key = type->keys; key->name; key++) {
+    const Key *end = stop ? find_key(type, stop) : NULL;
+    for (const Key *key = first ? find_key(type, first) : type->keys; key != end && key->name;
+         key++) {
         const cJSON *member = json_member(node, key->name);
         void *field = (char *)object + key->offset;
         reader->random = random_named(own, key->name);
@@ -196,6 +199,10 @@ bool read_object(Reader *reader, const Type *type, const cJSON *node, void *obje
     }
     reader->random = outer;
     return true;
+}
+
+bool read_object(Reader *reader, const Type *type, const cJSON *node, void *object) {
+    return read_keys(reader, type, node, NULL, NULL, object);
 }
 
 bool read_value(Reader *reader, const Key *key, const cJSON *node, void *field) {

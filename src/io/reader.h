@@ -4,6 +4,8 @@
 #include "base/random.h"
 #include "io/keys.h"
 
+typedef struct Drive Drive;
+
 struct Reader {
     const Json *json;
     Arena *arena;   /**< for what is read */
@@ -12,6 +14,7 @@ struct Reader {
     RandomKey random;
     /** The scene's duration, over which curves prepare their integrals. */
     double duration_s;
+    const Drive *drive; /**< what curves may follow in place of time; NULL: nothing */
 };
 
 /** Records "file:line:column: path: message" and is false. */
@@ -25,6 +28,11 @@ void reader_locate(const Reader *reader, const cJSON *node);
 
 bool read_value(Reader *reader, const Key *key, const cJSON *node, void *field);
 bool read_object(Reader *reader, const Type *type, const cJSON *node, void *object);
+
+/** Reads only the keys from `first` up to the one before `stop`. Either may be NULL. */
+bool read_keys(Reader *reader, const Type *type, const cJSON *node, const char *first,
+               const char *stop, void *object);
+
 bool read_rows(Reader *reader, const Type *list, const Key *key, const cJSON *node, Rows *rows);
 
 /** Fails unless the values from `low` to `high` lie in the range of `key`. */

@@ -118,16 +118,26 @@ static bool read_bytes(FILE *file, const char *path, List *bytes, Report *report
     return true;
 }
 
-bool text_read(Arena *arena, const char *path, char **text) {
+bool bytes_read(Arena *arena, const char *path, char **bytes, size_t *size) {
     FILE *file = fopen(path, "rbe");
     if (!file) {
         return FAIL_FILE(arena->report, path, "read", errno);
     }
-    List bytes = {.item_size = 1};
-    const bool ok = read_bytes(file, path, &bytes, arena->report) &&
-                    text_decode(arena, path, bytes.items ? bytes.items : "", bytes.count, text);
-    free(bytes.items);
+    List list = {.item_size = 1};
+    const bool ok = read_bytes(file, path, &list, arena->report);
     fclose(file);
+    *bytes = list.items;
+    *size = list.count;
+    return list_hand_over(&list, arena) && ok;
+}
+
+bool text_read(Arena *arena, const char *path, char **text) {
+    Arena scratch = {.report = arena->report};
+    char *bytes = NULL;
+    size_t size = 0;
+    const bool ok =
+        bytes_read(&scratch, path, &bytes, &size) && text_decode(arena, path, bytes, size, text);
+    arena_free(&scratch);
     return ok;
 }
 

@@ -3,6 +3,8 @@
 
 #include "base/arena.h"
 
+bool bytes_read(Arena *arena, const char *path, char **bytes, size_t *size);
+
 /** Reads a whole file. `*text` lasts as long as `arena`, and may be changed in place. */
 bool text_read(Arena *arena, const char *path, char **text);
 

@@ -72,3 +72,15 @@ static inline double curve_integral(const Curve *curve, double time_s) {
     }
     return curve->integral.at(curve->integral.data, time_s) - curve->integral.at_zero;
 }
+
+/** scale × e^(exponent × x), or else scale × x^exponent. */
+typedef struct {
+    double scale, exponent;
+    bool is_exponential;
+} CurveMap;
+
+/** The map must rise or fall throughout the range of `inner`. `curve` may be `inner` itself. */
+bool curve_map(Arena *arena, const Curve *inner, CurveMap map, Curve *curve);
+
+/** A cubic B-spline over one random number from -1 to 1 for each cycle. The slope is per cycle. */
+CurvePoint curve_wander(RandomKey random, double cycles);

@@ -1,5 +1,6 @@
 /* Curves through points: lists, interpolated points and envelopes. */
 #include "motion/curve_forms.h"
+#include "motion/drive.h"
 
 #include <stddef.h>
 
@@ -185,8 +186,11 @@ const Type CURVE_LIST_TYPE = {.kind = KIND_LIST, .item = &POINT_TYPE, .read = re
 
 typedef struct {
     Rows points;
-    int interpolation;
+    int interpolation, driver;
 } PointsKeys;
+
+static const char *const DRIVERS[] = {"time", "distance", "azimuth", "speed", "speed_kmh"};
+static const Type DRIVER_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(DRIVERS)};
 
 static const char *const INTERPOLATIONS[] = {"linear", "smooth", "step", "exponential"};
 static const Type INTERPOLATION_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(INTERPOLATIONS)};
@@ -196,13 +200,17 @@ static const Key POINTS_KEYS[] = {
      "Values in the order of time. Two at one time make a jump. The first and last are held."},
     {"interpolation", &INTERPOLATION_TYPE, offsetof(PointsKeys, interpolation), "\"linear\"", 0, 0,
      NULL, "smooth has no corners and no overshoot; step holds each value until the next."},
+    {"by", &DRIVER_TYPE, offsetof(PointsKeys, driver), "\"time\"", 0, 0, NULL,
+     "What each point's first figure is: the time, or the source's distance from the listener, its "
+     "azimuth (-180 to 180, in the scene's axes) or its speed, as it emits."},
     {0},
 };
 
 static bool read_points(Reader *reader, const Key *key, const cJSON *node, void *curve) {
     PointsKeys keys = {0};
     TRY(read_object(reader, &CURVE_POINTS_TYPE, node, &keys));
-    return from_rows(reader, key, &keys.points, (Interpolation)keys.interpolation, curve);
+    TRY(from_rows(reader, key, &keys.points, (Interpolation)keys.interpolation, curve));
+    return curve_drive(reader, json_member(node, "by"), (Driver)keys.driver, curve);
 }
 
 const Type CURVE_POINTS_TYPE = {

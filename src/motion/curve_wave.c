@@ -64,8 +64,7 @@ static double square_integral(double fraction) {
     return lesser(fraction, 1 - fraction);
 }
 
-/** A cubic B-spline over one random number for each cycle. It cannot leave their range. */
-static CurvePoint wander_at(RandomKey random, double cycles) {
+CurvePoint curve_wander(RandomKey random, double cycles) {
     const int64_t cell = (int64_t)floor(cycles);
     const double u = fraction_of(cycles);
     const double a = random_signed(random, cell - 1);
@@ -85,7 +84,7 @@ static const Shape SHAPES[] = {
     {"saw", saw_at, saw_integral, 2, 0, 0, 2},
     {"square", square_at, square_integral, 0, 0, 0, 2},
 };
-static const Shape WANDER = {"random", wander_at, NULL, 1.5, 4, 0, 0};
+static const Shape WANDER = {"random", curve_wander, NULL, 1.5, 4, 0, 0};
 
 static double cycles_at(const Wave *wave, double time_s) {
     return curve_integral(&wave->rate_hz, time_s) + wave->phase_deg / 360;

@@ -18,7 +18,7 @@ const Type POSITION_TYPE = {
     .deferred = true,
 };
 
-bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path) {
+static bool read_form(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path) {
     const Type *form = NULL;
     TRY(pick_form(reader, &POSITION_TYPE, node, &form));
     if (form == &PATH_PASS_BY_TYPE) {
@@ -32,6 +32,17 @@ bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path) {
     }
     double xyz[3];
     TRY(read_value(reader, &(Key){.type = &PLACE_TYPE}, node, xyz));
-    *path = (Path){.uniform.position_m = {xyz[0], xyz[1], xyz[2]}};
+    *path = path_fixed((Vec3){xyz[0], xyz[1], xyz[2]});
+    return true;
+}
+
+bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path) {
+    Reader by_time = *reader;
+    by_time.drive = NULL;
+    TRY(read_form(&by_time, node, origin_m, path));
+    if (path->bounds.reach_m == 0) {
+        path->bounds.reach_m =
+            vec_length(path_at(path, 0).position_m) + path->bounds.speed_mps * reader->duration_s;
+    }
     return true;
 }

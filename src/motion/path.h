@@ -11,12 +11,13 @@ typedef struct {
     Vec3 velocity_mps;
 } Motion;
 
-/** What a path never exceeds. All are 0 for one that stands still. */
+/** What a path never exceeds. */
 typedef struct {
     double speed_mps;
     double acceleration_mps2;
     double kick_mps; /**< sudden change of velocity */
     bool jumps;      /**< its place may change suddenly */
+    double reach_m;  /**< from the origin, within the scene's duration */
 } PathBounds;
 
 typedef struct {
@@ -37,6 +38,16 @@ extern const Type POSITION_TYPE;
 
 /** `origin_m` is the listener's starting place, about which some forms are laid out. */
 bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path);
+
+/** Makes `path` carry `offset`, whose clock reads 0 at `start_s`. */
+bool path_add(Arena *arena, const Path *offset, double start_s, Path *path);
+
+/** A random flight at this RMS speed, within a box about the origin. Both are above 0. */
+bool path_wander(Arena *arena, RandomKey key, Vec3 sides_m, double speed_mps, Path *path);
+
+static inline Path path_fixed(Vec3 place_m) {
+    return (Path){.uniform.position_m = place_m, .bounds.reach_m = vec_length(place_m)};
+}
 
 static inline Motion path_at(const Path *path, double time_s) {
     if (path->form) {

@@ -87,8 +87,9 @@ bool path_read_pass_by(Reader *reader, const cJSON *node, Vec3 origin_m, Path *p
     const double unit = in_kmh ? 1 / 3.6 : 1;
     const Line line = lay_out(&keys, unit, origin_m);
     const CurveBounds *speed = &keys.speed.bounds;
-    *path = (Path){.uniform = line_at(&line, 0),
-                   .bounds = {speed->high * unit, speed->slope * unit, speed->jump * unit, false}};
+    *path =
+        (Path){.uniform = line_at(&line, 0),
+               .bounds = {speed->high * unit, speed->slope * unit, speed->jump * unit, false, 0}};
     if (keys.speed.form) {
         path->form = &LINE_FORM;
         TRY(path->shape = arena_copy(reader->arena, &line, 1, sizeof line));

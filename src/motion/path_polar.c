@@ -46,6 +46,7 @@ static PathBounds polar_bounds(const Polar *polar) {
         .acceleration_mps2 =
             d->bend + 2 * d->slope * turn + d->high * square(turn) + arm_m * (a->bend + e->bend),
         .kick_mps = d->kink + arm_m * (a->kink + e->kink),
+        .reach_m = vec_length(polar->origin_m) + d->high,
         .jumps = a->jump + e->jump + d->jump > 0,
     };
 }

@@ -71,26 +71,32 @@ bool survey_listener(const Reader *reader, const cJSON *node, double speed_of_so
     return check_jumps(&survey, NULL, "give it time to move");
 }
 
-/** Walks the scene in steps too short for the two to come much closer unseen. */
-static Pace measure_pace(const Path *listener, const Emitter *emitter, double c, double until_s) {
+double survey_nearest_m(const Path *listener, const Path *source, double duration_s) {
+    const double top_mps = source->bounds.speed_mps + listener->bounds.speed_mps;
+    double nearest_m = source->bounds.jumps ? 0 : INFINITY;
+    double time_s = 0;
+    while (time_s <= duration_s) { // in steps too short for the two to come much closer unseen
+        const double distance_m =
+            vec_distance(path_at(source, time_s).position_m, path_at(listener, time_s).position_m);
+        nearest_m = lesser(nearest_m, distance_m);
+        time_s += top_mps > 0
+                      ? greater(0.25 * greater(distance_m, 0.01) / top_mps, 1e-6 * duration_s)
+                      : INFINITY;
+    }
+    return nearest_m;
+}
+
+Pace pace_of(const Emitter *emitter, const Path *listener, double nearest_m,
+             double speed_of_sound_mps) {
+    const double c = speed_of_sound_mps;
     const PathBounds *a = &emitter->path.bounds;
     const PathBounds *b = &listener->bounds;
     const double top_mps = lesser(a->speed_mps, c) + lesser(b->speed_mps, c);
-    const double shortest_step_s = until_s * 1e-6;
-    Pace pace = {.doppler = 1, .jumps = a->jumps};
-    double swerve_mps2 = 0;
-    double time_s = 0;
-    while (top_mps > 0 && time_s < until_s) {
-        const Motion source = path_at(&emitter->path, time_s);
-        const Motion ear = path_at(listener, time_s);
-        const double distance_m = greater(vec_distance(source.position_m, ear.position_m), 0.01);
-        const double speed_mps = vec_distance(source.velocity_mps, ear.velocity_mps);
-        pace.passing_rate =
-            greater(pace.passing_rate, speed_mps / greater(distance_m, emitter->min_distance_m));
-        swerve_mps2 = greater(swerve_mps2, square(speed_mps) / distance_m);
-        time_s += greater(0.25 * distance_m / top_mps, shortest_step_s);
-    }
+    Pace pace = {.passing_rate = top_mps / greater(nearest_m, emitter->min_distance_m),
+                 .doppler = 1,
+                 .jumps = a->jumps};
     if (emitter->doppler) {
+        const double swerve_mps2 = square(top_mps) / greater(nearest_m, 0.01);
         pace.doppler = (1 + lesser(b->speed_mps / c, 1)) / (1 - lesser(a->speed_mps / c, 0.95));
         pace.passing_rate *= pace.doppler;
         pace.doppler_slope =
@@ -101,7 +107,7 @@ static Pace measure_pace(const Path *listener, const Emitter *emitter, double c,
 }
 
 bool survey_source(const Reader *reader, const cJSON *node, double speed_of_sound_mps,
-                   const Path *listener, const Emitter *emitter, Pace *pace) {
+                   const Path *listener, const Emitter *emitter) {
     const Survey survey = {reader, node, &emitter->path, speed_of_sound_mps};
     TRY(check_speed(&survey, 0, reader->duration_s));
     if (emitter->doppler) {
@@ -110,6 +116,5 @@ bool survey_source(const Reader *reader, const cJSON *node, double speed_of_soun
         TRY(check_speed(&survey, greater(first_s, -10 * reader->duration_s - 1000), 0));
         TRY(check_jumps(&survey, listener, "give it time to move, or set \"doppler\" to false"));
     }
-    *pace = measure_pace(listener, emitter, speed_of_sound_mps, reader->duration_s);
     return true;
 }

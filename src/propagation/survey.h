@@ -18,4 +18,10 @@ bool survey_listener(const Reader *reader, const cJSON *node, double speed_of_so
 
 /** Refuses a source that reaches the speed of sound, or whose distance jumps. */
 bool survey_source(const Reader *reader, const cJSON *node, double speed_of_sound_mps,
-                   const Path *listener, const Emitter *emitter, Pace *pace);
+                   const Path *listener, const Emitter *emitter);
+
+/** How near the two come in the scene's duration. */
+double survey_nearest_m(const Path *listener, const Path *source, double duration_s);
+
+Pace pace_of(const Emitter *emitter, const Path *listener, double nearest_m,
+             double speed_of_sound_mps);

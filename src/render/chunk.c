@@ -5,6 +5,14 @@ FrameRange chunk_frames(const Chunk *chunk, int window, int hop) {
                         floor_divide(chunk->first + chunk->count - 1 + window / 2, hop)};
 }
 
+FrameRange voice_frames(const Chunk *chunk, const Voice *voice, int window, int hop) {
+    const FrameRange all = chunk_frames(chunk, window, hop);
+    const double per_s = (double)chunk->scene->output.sample_rate / hop;
+    const double reach = window / 2.0 / hop + EAR_MARGIN_S * per_s;
+    return (FrameRange){(int64_t)greater(ceil(voice->first_s * per_s - reach), (double)all.first),
+                        (int64_t)lesser(floor(voice->last_s * per_s + reach), (double)all.last)};
+}
+
 void chunk_add(const Chunk *chunk, int channel, int64_t first, int count,
                const float *restrict samples, const float *restrict gains) {
     const int64_t shift = first - chunk->first;

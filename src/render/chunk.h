@@ -19,6 +19,7 @@ typedef struct {
     int count;
     RowSet samples; /**< one row for each channel, in pascals */
     List voices;
+    Arena passing; /**< for what the voices point to */
 } Chunk;
 
 /** Frames `first` to `last` of a grid, where frame j has its middle at j × hop. */
@@ -29,9 +30,15 @@ typedef struct {
 /** The frames that reach into the chunk. */
 FrameRange chunk_frames(const Chunk *chunk, int window, int hop);
 
+/** Those of them that also reach into the time that the voice is heard. */
+FrameRange voice_frames(const Chunk *chunk, const Voice *voice, int window, int hop);
+
 /** Adds what lies within the chunk of `count` samples from `first` on. `gains` may be NULL. */
 void chunk_add(const Chunk *chunk, int channel, int64_t first, int count, const float *samples,
                const float *gains);
+
+/** Lists the voices that may be heard in the chunk. */
+bool chunk_gather(Chunk *chunk);
 
 static inline double chunk_time_s(const Chunk *chunk, int64_t sample) {
     return (double)sample / chunk->scene->output.sample_rate;

@@ -10,4 +10,4 @@ typedef struct {
     NoiseDesk *desks[MAX_WINDOW_LOG2 + 1];
 } NoisePass;
 
-bool noise_pass_run(NoisePass *pass, const Chunk *chunk);
+bool noise_pass_run(NoisePass *pass, Chunk *chunk);

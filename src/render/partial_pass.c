@@ -1,6 +1,8 @@
 #include "render/partial_pass.h"
 
 #include "base/nyquist.h"
+#include "render/solo.h"
+#include "sound/displacement.h"
 #include "synth/partial_bus.h"
 
 /*
@@ -16,7 +18,8 @@ struct PartialDesk {
     PartialBus shared[MAX_GROUP];
     PartialBus solo;           /**< for one voice whose gain goes per sample */
     Pose poses[MAX_GROUP + 2]; /**< from the frame before the group */
-    float *samples, *sample_gains;
+    float *samples;
+    Solo sample_gains;
 };
 
 typedef struct {
@@ -39,7 +42,7 @@ static bool desk_open(const Chunk *chunk, const float *motifs, int window, Parti
     }
     TRY(partial_bus_open(arena, &desk->stage, chunk->kernels, channels, &desk->solo));
     TRY_ALLOC(arena, desk->samples, window);
-    TRY_ALLOC(arena, desk->sample_gains, window);
+    TRY(solo_open(arena, window, &desk->sample_gains));
     *opened = desk;
     return true;
 }
@@ -48,7 +51,8 @@ static bool desk_open(const Chunk *chunk, const float *motifs, int window, Parti
 static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Partial *partials) {
     const Arrival arrival = voice_arrival(scene, voice, pose);
     const double gain = voice_gain(voice, &arrival, voice->partial_per_sample);
-    voice->sound->partials_at(voice->sound->data, arrival.emission_s, partials);
+    const Moment moment = voice_moment(voice, arrival.emission_s);
+    voice->sound->partials_at(voice->sound->data, &moment, partials);
     for (Partial *p = partials; p < partials + voice->sound->partial_count; p++) {
         if (scene->air.absorbs && p->amplitude_pa != 0) {
             p->amplitude_pa *= gain_from_db(
@@ -60,13 +64,32 @@ static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Pa
     return arrival;
 }
 
-static void stamp_partials(const Group *group, const Voice *voice, Partial *const heard[3],
-                           PartialBus *bus) {
+static void aim(PartialPan *pan, const Bearing *bearing, const Pose *pose, Vec3 toward) {
+    spread_points(toward, &bearing->extent, &pose->head, &pan->spread);
+    partial_pan_aim(pan);
+}
+
+static void stamp_partials(const Group *group, const Voice *voice, const Arrival *arrival,
+                           const Pose *pose, Partial *const heard[3], PartialBus *bus) {
     const double per_hz = 1.0 / group->chunk->scene->output.sample_rate;
-    for (int i = 0; i < voice->sound->partial_count; i++) {
+    const Sound *sound = voice->sound;
+    const Bearing bearing = voice_bearing(voice, arrival);
+    Displaced displaced = {0};
+    aim(&group->pass->pan, &bearing, pose, bearing.toward);
+    if (sound->displacement) {
+        const Moment moment = voice_moment(voice, arrival->emission_s);
+        displaced = displacement_at(sound->displacement, &moment, sound->rank_count);
+    }
+    for (int i = 0; i < sound->partial_count; i++) {
         const Partial *now = &heard[1][i];
         if (now->amplitude_pa == 0) {
             continue;
+        }
+        if (sound->displacement) {
+            double degrees[2];
+            displaced_angles(&displaced, i % sound->rank_count, degrees);
+            aim(&group->pass->pan, &bearing, pose,
+                spread_turn(bearing.toward, degrees[0], degrees[1]));
         }
         const PartialTrack track = {
             {heard[0][i].hz * per_hz, now->hz * per_hz, heard[2][i].hz * per_hz},
@@ -74,7 +97,7 @@ static void stamp_partials(const Group *group, const Voice *voice, Partial *cons
             now->cycles,
         };
         // Steps of 5 send neighbouring partials of a wide source far apart.
-        const unsigned variant = (unsigned)voice->random + 5 * (unsigned)i;
+        const unsigned variant = (unsigned)voice->moment.random + 5 * (unsigned)i;
         const ChannelGains gains = partial_pan_gains(&group->pass->pan, variant, now->hz);
         partial_bus_add(bus, &track, gains.re, gains.im);
     }
@@ -84,12 +107,12 @@ static int64_t first_sample(const PartialDesk *desk, int64_t frame) {
     return frame * desk->hop - desk->stage.window / 2;
 }
 
-static void empty_bus(const Group *group, int64_t frame, PartialBus *bus, const float *gains) {
+static void empty_bus(const Group *group, int64_t frame, PartialBus *bus, const Solo *solo) {
     PartialDesk *desk = group->desk;
     for (int channel = 0; channel < group->chunk->samples.count; channel++) {
         if (partial_bus_take(bus, channel, desk->samples)) {
             chunk_add(group->chunk, channel, first_sample(desk, frame), desk->stage.window,
-                      desk->samples, gains);
+                      desk->samples, solo ? solo_gains(solo, channel) : NULL);
         }
     }
 }
@@ -103,30 +126,30 @@ static void add_frame(const Group *group, const Voice *voice, int64_t frame, con
     const unsigned per_sample =
         voice->partial_per_sample | voice_gating(voice, chunk_time_s(chunk, first),
                                                  chunk_time_s(chunk, first + desk->stage.window));
-    voice_spread(voice, arrival, &desk->poses[slot + 1], &group->pass->pan.spread);
-    partial_pan_aim(&group->pass->pan);
-    stamp_partials(group, voice, heard, per_sample ? &desk->solo : &desk->shared[slot]);
+    const Pose *pose = &desk->poses[slot + 1];
+    stamp_partials(group, voice, arrival, pose, heard,
+                   per_sample ? &desk->solo : &desk->shared[slot]);
     if (per_sample) {
-        voice_sample_gains(chunk->scene, voice, per_sample, first, desk->stage.window,
-                           desk->sample_gains);
-        empty_bus(group, frame, &desk->solo, desk->sample_gains);
+        solo_trace(&desk->sample_gains, chunk->scene, voice, per_sample, first,
+                   &group->pass->pan.spread);
+        empty_bus(group, frame, &desk->solo, &desk->sample_gains);
     }
 }
 
 static void add_voice(const Group *group, const Voice *voice) {
     const Scene *scene = group->chunk->scene;
-    const double per_s = (double)scene->output.sample_rate / group->desk->hop;
-    const double reach = PARTIAL_OVERLAP / 2.0;
-    const double first = greater(ceil(voice->first_s * per_s - reach), (double)group->frames.first);
-    const double last = lesser(floor(voice->last_s * per_s + reach), (double)group->frames.last);
+    const FrameRange own =
+        voice_frames(group->chunk, voice, group->desk->stage.window, group->desk->hop);
+    const int64_t first = greater_count(own.first, group->frames.first);
+    const int64_t last = lesser_count(own.last, group->frames.last);
     if (first > last) {
         return;
     }
-    const Pose *pose = &group->desk->poses[(int64_t)first - group->frames.first];
+    const Pose *pose = &group->desk->poses[first - group->frames.first];
     Partial *heard[3] = {group->pass->heard[0], group->pass->heard[1], group->pass->heard[2]};
     hear(scene, voice, pose++, heard[0]);
     Arrival arrival = hear(scene, voice, pose++, heard[1]);
-    for (int64_t frame = (int64_t)first; frame <= (int64_t)last; frame++) {
+    for (int64_t frame = first; frame <= last; frame++) {
         const Arrival next = hear(scene, voice, pose++, heard[2]);
         add_frame(group, voice, frame, &arrival, heard);
         Partial *oldest = heard[0];
@@ -155,18 +178,12 @@ static void add_group(const Group *group) {
     }
 }
 
-static bool make_room(PartialPass *pass, const Chunk *chunk, int partial_count) {
-    if (!pass->motifs) {
-        TRY(partial_pan_open(chunk->arena, &chunk->scene->output, &pass->pan));
-        TRY(partial_motifs_open(chunk->arena, &pass->motifs));
+static bool pass_open(PartialPass *pass, const Chunk *chunk) {
+    for (int i = 0; i < 3; i++) {
+        TRY_ALLOC(chunk->arena, pass->heard[i], MAX_PARTIALS);
     }
-    if (partial_count > pass->capacity) {
-        for (int i = 0; i < 3; i++) {
-            TRY_ALLOC(chunk->arena, pass->heard[i], 2 * partial_count);
-        }
-        pass->capacity = 2 * partial_count;
-    }
-    return true;
+    TRY(partial_pan_open(chunk->arena, &chunk->scene->output, &pass->pan));
+    return partial_motifs_open(chunk->arena, &pass->motifs);
 }
 
 bool partial_pass_run(PartialPass *pass, const Chunk *chunk) {
@@ -174,8 +191,8 @@ bool partial_pass_run(PartialPass *pass, const Chunk *chunk) {
     unsigned windows = 0;
     for (size_t i = 0; i < chunk->voices.count; i++) {
         windows |= (unsigned)voices[i].partial_window;
-        TRY(!voices[i].partial_window || make_room(pass, chunk, voices[i].sound->partial_count));
     }
+    TRY(!windows || pass->motifs || pass_open(pass, chunk));
     for (; windows; windows &= windows - 1) {
         const int window = (int)(windows & -windows);
         PartialDesk **desk = &pass->desks[window_log2(window)];

@@ -10,7 +10,6 @@ typedef struct PartialDesk PartialDesk;
 typedef struct {
     const float *motifs;
     PartialPan pan;
-    int capacity;
     Partial *heard[3]; /**< one voice's partials in three frames running */
     PartialDesk *desks[MAX_WINDOW_LOG2 + 1];
 } PartialPass;

@@ -14,7 +14,12 @@
  * Frames at a chunk's borders are made twice, which favours long chunks. Memory favours short
  * ones, and so does the end of a render, where the threads should finish together.
  */
-enum { CHUNK_FLOATS = 1 << 19, LONGEST_CHUNK = 1 << 16, SHORTEST_CHUNK = 1 << 12 };
+enum {
+    CHUNK_FLOATS = 1 << 19,
+    CHUNK_EVENTS = 4000,
+    LONGEST_CHUNK = 1 << 16,
+    SHORTEST_CHUNK = 1 << 12
+};
 
 /** The chunks in hand on all threads together keep to about this many samples. */
 enum { ALL_CHUNK_FLOATS = 1 << 21, SLOTS_PER_THREAD = 2 };
@@ -63,6 +68,15 @@ static void restore_denormals(unsigned mode) {
 #endif
 }
 
+/** A chunk lists all its events, so dense ones make it shorter. */
+static double frames_for_events(const Scene *scene) {
+    double events_per_s = 1;
+    for (int i = 0; i < scene->source_count; i++) {
+        events_per_s += scene->sources[i].sound.part_bounds.events_per_s;
+    }
+    return (double)CHUNK_EVENTS * scene->output.sample_rate / events_per_s;
+}
+
 static bool plan_run(Arena *arena, Run *run) {
     const Job *job = run->job;
     const int channels = job->scene->output.panner.channels;
@@ -70,8 +84,9 @@ static bool plan_run(Arena *arena, Run *run) {
     const int64_t wanted = job->threads > 0 ? job->threads : omp_get_max_threads();
     run->threads = (int)lesser_count(lesser_count(wanted, room), job->count / SHORTEST_CHUNK + 1);
     const double floats = lesser(CHUNK_FLOATS, (double)ALL_CHUNK_FLOATS / run->threads);
-    run->longest_chunk =
-        (int)lesser(clamp(floats / channels, SHORTEST_CHUNK, LONGEST_CHUNK), (double)job->count);
+    run->longest_chunk = (int)lesser(clamp(lesser(floats / channels, frames_for_events(job->scene)),
+                                           SHORTEST_CHUNK, LONGEST_CHUNK),
+                                     (double)job->count);
     run->slot_count = run->threads > 1 ? SLOTS_PER_THREAD * run->threads : 1;
     TRY_ALLOC(arena, run->slots, run->slot_count);
     for (int i = 0; i < run->slot_count; i++) {

@@ -1,7 +1,8 @@
 #include "render/schedule.h"
 
-#include "synth/noise_bus.h"
+#include "sound/displacement.h"
 #include "synth/partial_bus.h"
+#include "synth/spectrum_bus.h"
 
 /* Partials take one of four windows, each a quarter of the one before. */
 #define LONGEST_WINDOW_S (4096.0 / 48000)
@@ -14,30 +15,37 @@ enum { WINDOW_RATIO = 4, WINDOW_CHOICES = 4, SHORTEST_WINDOW = 32 };
 #define MOST_TURN_RAD 0.0064
 #define MOST_SWELL_NEPERS 0.01
 
+/** A decay has no corners, so the correction follows it much further. */
+#define MOST_DECAY_NEPERS 0.1
+
 /** A gain that changes by this much over a noise frame's blur time is off by 0.2 dB. */
 #define MOST_NOISE_SWELL_NEPERS 0.15
 #define MOST_NOISE_APPROACH 0.2
 
-static bool follows_pitch(const Scene *scene, const Voice *voice, double blur_s) {
+static bool follows_pitch(const Scene *scene, const Voice *voice, const Pace *pace, double blur_s) {
     const CurveBounds *hz = &voice->sound->partial_hz;
-    const Pace *pace = &voice->source->pace;
-    const double top_hz = lesser(hz->high, scene->output.sample_rate);
+    const double pitch = voice->moment.pitch;
+    const double top_hz = lesser(pitch * hz->high, scene->output.sample_rate);
     const double chirp =
-        (hz->slope + hz->kink / 4) * square(pace->doppler) + top_hz * pace->doppler_slope;
-    const double bend = hz->bend + top_hz * pace->doppler_slope * pace->passing_rate;
-    const double jump_hz = hz->jump + top_hz * pace->doppler_jump;
-    return PI * chirp * square(blur_s) <= MOST_CHIRP_RAD &&
+        pitch * (hz->slope + hz->kink / 4) * square(pace->doppler) + top_hz * pace->doppler_slope;
+    const double bend = pitch * hz->bend + top_hz * pace->doppler_slope * pace->passing_rate;
+    const double jump_hz = pitch * hz->jump + top_hz * pace->doppler_jump;
+    return voice->sound->partial_swell * blur_s <= MOST_DECAY_NEPERS &&
+           PI * chirp * square(blur_s) <= MOST_CHIRP_RAD &&
            PI * bend * square(blur_s) * blur_s <= MOST_BEND_RAD &&
            2 * PI * jump_hz * blur_s <= MOST_JUMP_RAD;
 }
 
 /** A jump in direction is a crossfade over a window, so it asks for the second longest. */
-static bool follows_direction(const Scene *scene, const Source *source, double blur_s,
-                              bool longest) {
+static bool follows_direction(const Scene *scene, const Voice *voice, const Pace *pace,
+                              double blur_s, bool longest) {
+    const Source *source = voice->source;
+    const Displacement *displacement = voice->sound->displacement;
     const Curve *angles[] = {&scene->listener.yaw_deg, &scene->listener.pitch_deg,
                              &scene->listener.roll_deg, &source->width_deg, &source->vertical_deg};
-    double turn = source->pace.passing_rate;
-    bool jumps = source->pace.jumps;
+    double turn = pace->passing_rate + source->correlation.bounds.slope +
+                  (displacement ? displacement_slope(displacement) * RADIANS_PER_DEGREE : 0);
+    bool jumps = pace->jumps;
     for (size_t i = 0; i < COUNT_OF(angles); i++) {
         turn += angles[i]->bounds.slope * RADIANS_PER_DEGREE;
         jumps |= angles[i]->bounds.jump > 0;
@@ -53,6 +61,8 @@ static bool follows_gain(const Curve *gain_db, double blur_s, double most_nepers
 void schedule_partials(const Scene *scene, Voice *voice) {
     const int rate = scene->output.sample_rate;
     const Source *source = voice->source;
+    const Pace pace = pace_of(&voice->emitter, &scene->listener.path, voice->nearest_m,
+                              scene->air.speed_of_sound_mps);
     int window = window_samples(LONGEST_WINDOW_S, rate);
     // Only pitch is worth the shortest window. A gain too quick for the others goes per sample.
     const double quickest_s = PARTIAL_BLUR * window / square(WINDOW_RATIO) / rate;
@@ -60,9 +70,10 @@ void schedule_partials(const Scene *scene, Voice *voice) {
     for (int step = 0; step + 1 < WINDOW_CHOICES && window > SHORTEST_WINDOW; step++) {
         const double blur_s = PARTIAL_BLUR * window / rate;
         const bool follows_rest =
-            follows_direction(scene, source, blur_s, step == 0) &&
+            follows_direction(scene, voice, &pace, blur_s, step == 0) &&
             (per_sample || follows_gain(&source->gain_db, blur_s, MOST_SWELL_NEPERS));
-        if (follows_pitch(scene, voice, blur_s) && (follows_rest || step + 2 == WINDOW_CHOICES)) {
+        if (follows_pitch(scene, voice, &pace, blur_s) &&
+            (follows_rest || step + 2 == WINDOW_CHOICES)) {
             break;
         }
         window = (int)greater_count(window / WINDOW_RATIO, SHORTEST_WINDOW);
@@ -77,7 +88,8 @@ unsigned schedule_noise(const Scene *scene, const Voice *voice, const Arrival *a
     const double step_m =
         (voice->emitter.path.bounds.speed_mps + scene->listener.path.bounds.speed_mps) * blur_s;
     const double nearest_m = greater(arrival->distance_m - step_m, voice->emitter.min_distance_m);
-    const bool rushes = step_m > MOST_NOISE_APPROACH * nearest_m || voice->source->pace.jumps;
+    const bool rushes =
+        step_m > MOST_NOISE_APPROACH * nearest_m || voice->emitter.path.bounds.jumps;
     const bool swells = !follows_gain(&voice->source->gain_db, blur_s, MOST_NOISE_SWELL_NEPERS);
     return (rushes ? PER_SAMPLE_SPREADING : 0U) | (swells ? PER_SAMPLE_GAIN : 0U);
 }

@@ -1,39 +1,67 @@
-/* A sound that may be heard in the chunk being rendered, and what reaches the listener of it. */
+/* One sound without parts that may be heard in a chunk, and what reaches the listener of it. */
 #pragma once
 
 #include "scene/scene.h"
 #include "spatial/spread.h"
+#include "synth/kernels.h"
+
+/** An ear may hear a gate this much before or after the middle of the head does. */
+#define EAR_MARGIN_S 0.0007
 
 /** Factors that a frame leaves out because they change too fast for it. */
 typedef enum { PER_SAMPLE_GAIN = 1, PER_SAMPLE_SPREADING = 2, PER_SAMPLE_GATE = 4 } PerSample;
 
+/** The gates of a voice and of all that it is part of, in the scene's time of emission. */
+typedef struct Gates {
+    Gate gate;
+    const struct Gates *outer;
+} Gates;
+
 typedef struct {
-    const Source *source;
-    const Sound *sound;
-    RandomKey random;
-    Emitter emitter;
-    double gain;
     double first_s, last_s; /**< it is heard only between these */
+    const Sound *sound;
     int partial_window;
     unsigned partial_per_sample;
+    double open_s, closing_s; /**< its gates are fully open between these */
+    const Source *source;
+    const Gates *gates;
+    double start_s; /**< when its clock reads 0 */
+    Moment moment;
+    double gain;
+    Emitter emitter;
+    double nearest_m;
+    bool pinned; /**< as in Part */
+    double across, upward;
 } Voice;
 
-Voice voice_of_source(const Scene *scene, const Source *source);
-
-static inline bool voice_is_heard(const Voice *voice, double from_s, double to_s) {
-    return to_s > voice->first_s && from_s < voice->last_s;
+/** PER_SAMPLE_GATE if the voice is not fully on throughout this time, else 0. */
+static inline unsigned voice_gating(const Voice *voice, double from_s, double to_s) {
+    return from_s - EAR_MARGIN_S < voice->open_s || to_s + EAR_MARGIN_S > voice->closing_s
+               ? PER_SAMPLE_GATE
+               : 0;
 }
 
-/** PER_SAMPLE_GATE if the voice is not fully on throughout this time, else 0. */
-unsigned voice_gating(const Voice *voice, double from_s, double to_s);
+static inline Moment voice_moment(const Voice *voice, double emission_s) {
+    Moment moment = voice->moment;
+    moment.time_s = emission_s - voice->start_s;
+    return moment;
+}
 
-Arrival voice_arrival(const Scene *scene, const Voice *voice, const Pose *pose);
+static inline Arrival voice_arrival(const Scene *scene, const Voice *voice, const Pose *pose) {
+    return arrival_at(&voice->emitter, scene->air.speed_of_sound_mps, &pose->motion, pose->time_s);
+}
+
+double voice_curve_gain(const Voice *voice, double emission_s);
 
 /** All that is the same at every frequency, but for the factors in `per_sample`. */
 double voice_gain(const Voice *voice, const Arrival *arrival, unsigned per_sample);
 
-void voice_spread(const Voice *voice, const Arrival *arrival, const Pose *pose, Spread *spread);
+typedef struct {
+    Vec3 toward; /**< in the scene's axes */
+    Extent extent;
+} Bearing;
 
-/** The PerSample factors, for `count` samples from `first`. Both are multiples of 8. */
-void voice_sample_gains(const Scene *scene, const Voice *voice, unsigned per_sample, int64_t first,
-                        int count, float *gains);
+Bearing voice_bearing(const Voice *voice, const Arrival *arrival);
+
+/** The air absorbs by the frequency in the air, which a moving listener hears shifted. */
+AirLoss voice_air_loss(const Air *air, const Arrival *arrival, double bin_hz);

@@ -3,33 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-/** No frame reaches further beyond a chunk. */
-#define LONGEST_WINDOW_S 1.0
-
 enum { TALLY_LANES = 8, TILE_FRAMES = 256 };
 
 bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk) {
     const int channels = scene->output.panner.channels;
     const size_t stride = (size_t)row_length(longest_chunk) + ROW_STEP;
     worker->arena.report = &worker->report;
-    worker->chunk = (Chunk){scene, kernels, &worker->arena, .samples = {NULL, stride, channels},
-                            .voices.item_size = sizeof(Voice)};
+    worker->chunk = (Chunk){scene,
+                            kernels,
+                            &worker->arena,
+                            .samples = {NULL, stride, channels},
+                            .voices.item_size = sizeof(Voice),
+                            .passing.report = &worker->report};
     TRY_ALLOC(&worker->arena, worker->chunk.samples.values, stride * (size_t)channels);
-    return true;
-}
-
-static bool gather_voices(Chunk *chunk) {
-    const Scene *scene = chunk->scene;
-    const double from_s = chunk_time_s(chunk, chunk->first) - LONGEST_WINDOW_S;
-    const double to_s = chunk_time_s(chunk, chunk->first + chunk->count) + LONGEST_WINDOW_S;
-    chunk->voices.count = 0;
-    for (int i = 0; i < scene->source_count; i++) {
-        if (!scene->sources[i].muted) {
-            const Voice voice = voice_of_source(scene, &scene->sources[i]);
-            TRY(!voice_is_heard(&voice, from_s, to_s) ||
-                list_append(&chunk->voices, &voice, chunk->arena->report));
-        }
-    }
     return true;
 }
 
@@ -72,9 +58,10 @@ bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tal
     for (size_t channel = 0; channel < (size_t)rows->count; channel++) {
         memset(rows->values + channel * rows->stride, 0, (size_t)row_length(count) * sizeof(float));
     }
-    TRY(gather_voices(chunk));
+    TRY(chunk_gather(chunk));
     TRY(noise_pass_run(&worker->noise, chunk));
     TRY(partial_pass_run(&worker->partials, chunk));
+    TRY(wave_pass_run(&worker->waves, chunk));
     const float scale = (float)(1 / sqrt(power_from_level(chunk->scene->output.full_scale_db)));
     *tally = (Tally){.peak = 0};
     for (int channel = 0; channel < rows->count; channel++) {
@@ -87,5 +74,6 @@ bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tal
 
 void worker_close(Worker *worker) {
     free(worker->chunk.voices.items);
+    arena_free(&worker->chunk.passing);
     arena_free(&worker->arena);
 }

@@ -3,6 +3,7 @@
 
 #include "render/noise_pass.h"
 #include "render/partial_pass.h"
+#include "render/wave_pass.h"
 
 typedef struct {
     double energy[MAX_CHANNELS]; /**< the sum of each channel's squared samples */
@@ -15,6 +16,7 @@ typedef struct {
     Chunk chunk;
     NoisePass noise;
     PartialPass partials;
+    WavePass waves;
 } Worker;
 
 /** `worker` starts as all 0, and needs worker_close even if this fails. */

@@ -56,12 +56,13 @@ static bool read_sources(Reader *reader, const cJSON *list, Scene *scene) {
                          MAX_SOURCES);
     }
     Shelf shelf = {.arena = reader->arena};
-    const Surroundings around = {&scene->listener,
-                                 &scene->air,
-                                 {.sample_rate = scene->output.sample_rate,
-                                  .find_model = shelf_find_model,
-                                  .shelf = &shelf}};
+    Surroundings around = {&scene->listener,
+                           &scene->air,
+                           {.sample_rate = scene->output.sample_rate,
+                            .find_model = shelf_find_model,
+                            .shelf = &shelf}};
     Named *named = NULL;
+    TRY_ALLOC(reader->scratch, around.sounds.room, MAX_PARTIALS);
     TRY_ALLOC(reader->scratch, named, scene->source_count);
     TRY_ALLOC(reader->arena, scene->sources, scene->source_count);
     const cJSON *node = lone ? list : list->child;

@@ -22,7 +22,7 @@ static bool load_asset(Arena *arena, Arena *scratch, const char *name, Model *mo
 
 static bool load_file(Arena *arena, Arena *scratch, const char *path, Model *model) {
     if (!text_opens_with_brace(path)) {
-        return analyze_recording(arena, path, &(AnalysisOptions){0}, model);
+        return analyze_recording(arena, path, &USUAL_ANALYSIS, model);
     }
     char *text = NULL;
     return text_read(scratch, path, &text) && model_parse(arena, path, text, model);

@@ -1,30 +1,61 @@
 #include "scene/source.h"
 
+#include "motion/drive.h"
+#include "sound/fade.h"
+#include "sound/level.h"
+
 #include <stddef.h>
 
 /** A window may span this much of a passing source's turn, in radians, and still follow it. */
 #define STEADY_TURN 0.25
+#define DEFAULT_FADE_S 0.005
+
+enum { MAX_EVENTS_PER_S = 50000, MAX_AT_ONCE = 50000 };
 
 typedef struct {
     Source source;
     const cJSON *sound, *position;
     double level_db, level_dba;
+    double start_s, end_s;
+    double fade_s[2];
 } SourceKeys;
 
-static bool set_level(Reader *reader, const cJSON *node, SourceKeys *keys) {
+static bool set_level(Reader *reader, const cJSON *node, const SoundContext *context,
+                      SourceKeys *keys) {
     const bool weighted = !isnan(keys->level_dba);
     const double level_db = weighted ? keys->level_dba : keys->level_db;
-    double power_pa2 = 0;
-    keys->source.gain = 1;
     if (isnan(level_db)) {
         return true;
     }
-    TRY(sound_power(&keys->source.sound, weighted, reader->scratch, &power_pa2));
+    const double power_pa2 =
+        sound_power(&keys->source.sound, &(Weighing){weighted, 1, context->room, false});
     if (!(power_pa2 > 1e-30)) {
         return REFUSE_AT(reader, json_member(node, weighted ? "level_dba" : "level_db"),
                          "the sound is silent, so it cannot be given a level; remove this key");
     }
-    keys->source.gain = sqrt(power_from_level(level_db) / power_pa2);
+    keys->source.sound.gain *= sqrt(power_from_level(level_db) / power_pa2);
+    return true;
+}
+
+/** A sound with a beginning of its own keeps its attack, unless a fade is asked for. */
+static bool set_gate(const Reader *reader, const cJSON *node, SourceKeys *keys) {
+    Gate *gate = &keys->source.gate;
+    const bool fades = json_member(node, "fade");
+    const bool has_attack = keys->source.sound.begin_s >= 0;
+    *gate = (Gate){.from_s = isnan(keys->start_s) ? -INFINITY : keys->start_s,
+                   .to_s = isnan(keys->end_s) ? INFINITY : keys->end_s};
+    if (gate->to_s <= gate->from_s) {
+        return REFUSE_AT(reader, json_member(node, "end"),
+                         "the source ends before it starts; put \"end\" after \"start\"");
+    }
+    if (fades && isinf(gate->from_s) && isinf(gate->to_s)) {
+        return REFUSE_AT(reader, json_member(node, "fade"),
+                         "there is nothing to fade; add \"start\" or \"end\"");
+    }
+    const double usual_s = lesser(DEFAULT_FADE_S, (gate->to_s - gate->from_s) / 4);
+    const double usual_rise_s = has_attack ? 0 : usual_s;
+    gate->rise_s = fades ? keys->fade_s[0] : usual_rise_s;
+    gate->fall_s = fades ? keys->fade_s[1] : usual_s;
     return true;
 }
 
@@ -33,24 +64,71 @@ static bool read_path(Reader *reader, const Surroundings *around, SourceKeys *ke
     Source *source = &keys->source;
     reader->random = random_named(source->random, "position");
     TRY(path_read(reader, keys->position, path_at(listener, 0).position_m, &source->emitter.path));
-    return survey_source(reader, keys->position, around->air->speed_of_sound_mps, listener,
-                         &source->emitter, &source->pace);
+    TRY(survey_source(reader, keys->position, around->air->speed_of_sound_mps, listener,
+                      &source->emitter));
+    source->nearest_m = survey_nearest_m(listener, &source->emitter.path, reader->duration_s);
+    return true;
 }
+
+static bool check_parts(const Reader *reader, const cJSON *node, const Air *air,
+                        const Source *source) {
+    const PartBounds *parts = &source->sound.part_bounds;
+    if (parts->events_per_s > MAX_EVENTS_PER_S) {
+        return REFUSE_AT(
+            reader, node,
+            "up to %.0f events a second, which is past the limit of %d; lower the rate",
+            parts->events_per_s, MAX_EVENTS_PER_S);
+    }
+    if (parts->at_once > MAX_AT_ONCE) {
+        return REFUSE_AT(reader, node,
+                         "about %.0f events would sound at once, which is past the limit of %d; "
+                         "lower the rate, or shorten the events",
+                         parts->at_once, MAX_AT_ONCE);
+    }
+    if (parts->speed_mps > 0 &&
+        parts->speed_mps + source->emitter.path.bounds.speed_mps >= air->speed_of_sound_mps) {
+        return REFUSE_AT(reader, node,
+                         "its parts could reach the speed of sound, with the source's own speed "
+                         "added; slow them down");
+    }
+    return true;
+}
+
+static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *around,
+                       SourceKeys *keys) {
+    Source *source = &keys->source;
+    const Pace pace = pace_of(&source->emitter, &around->listener->path, source->nearest_m,
+                              around->air->speed_of_sound_mps);
+    SoundContext context = around->sounds;
+    context.steady_s = STEADY_TURN / greater(pace.passing_rate, 1e-9);
+    context.lasts_s = keys->end_s > keys->start_s ? keys->end_s - keys->start_s : INFINITY;
+    context.lowest_pitch = 1;
+    reader->random = random_named(source->random, "sound");
+    reader->duration_s -= lesser(source->start_s, 0);
+    TRY(sound_read(reader, keys->sound, &context, &source->sound));
+    TRY(check_parts(reader, keys->sound, around->air, source));
+    return set_level(reader, node, &context, keys);
+}
+
+/** The keys before this one say where the source is, and the rest may follow that. */
+static const char FIRST_CURVE[] = "gain_db";
 
 bool source_read(Reader *scene_reader, const cJSON *node, const char *name,
                  const Surroundings *around, Source *source) {
     Reader reader = *scene_reader;
     reader.random = random_named(reader.random, name);
     SourceKeys keys = {.source.random = reader.random};
-    TRY(read_object(&reader, &SOURCE_TYPE, node, &keys));
+    TRY(read_keys(&reader, &SOURCE_TYPE, node, NULL, FIRST_CURVE, &keys));
     TRY(check_not_both(&reader, node, "level_db", "level_dba"));
     TRY(keys.source.name = arena_copy_text(reader.arena, name));
     TRY(read_path(&reader, around, &keys));
-    SoundContext context = around->sounds;
-    context.steady_s = STEADY_TURN / greater(keys.source.pace.passing_rate, 1e-9);
-    reader.random = random_named(keys.source.random, "sound");
-    TRY(sound_read(&reader, keys.sound, &context, &keys.source.sound));
-    TRY(set_level(&reader, node, &keys));
+    Drive drive = {keys.source.emitter.path, around->listener->path, 0, keys.source.nearest_m};
+    reader.drive = &drive;
+    reader.random = keys.source.random;
+    TRY(read_keys(&reader, &SOURCE_TYPE, node, FIRST_CURVE, NULL, &keys));
+    drive.start_s = keys.source.start_s = isnan(keys.start_s) ? 0 : keys.start_s;
+    TRY(read_sound(&reader, node, around, &keys));
+    TRY(set_gate(&reader, node, &keys));
     *source = keys.source;
     return true;
 }
@@ -68,13 +146,8 @@ static const Key SOURCE_KEYS[] = {
      "sound's own, or else 70."},
     {"level_dba", &NUMBER_TYPE, offsetof(SourceKeys, level_dba), NULL, -100, 200, "dB",
      "In place of level_db: the same, A-weighted."},
-    {"gain_db", &CURVE_TYPE, IN_SOURCE(gain_db), "0", -1000, 200, "dB", "Added to the level."},
     {"position", &POSITION_TYPE, offsetof(SourceKeys, position), "[1, 0, 0]", 0, 0, NULL,
      "Where it is, or how it moves."},
-    {"width", &CURVE_TYPE, IN_SOURCE(width_deg), "0", 0, 360, "degrees",
-     "The horizontal arc that it fills evenly. The level stays the same."},
-    {"vertical_width", &CURVE_TYPE, IN_SOURCE(vertical_deg), "0", 0, 180, "degrees",
-     "The vertical arc. With a width of 360, 180 fills the sphere evenly."},
     {"size", &NUMBER_TYPE, IN_SOURCE(size_m), "0", 0, MAX_DISTANCE_M, "m",
      "Metres across: the width then follows the distance, wherever that gives more than width."},
     {"doppler", &BOOL_TYPE, IN_SOURCE(emitter.doppler), "true", 0, 0, NULL,
@@ -84,6 +157,20 @@ static const Key SOURCE_KEYS[] = {
      "2 suits a source of volume flow."},
     {"min_distance", &NUMBER_TYPE, IN_SOURCE(emitter.min_distance_m), "0.25", 0.001, MAX_DISTANCE_M,
      "m", "Nearer than this the level stops rising, and the source widens around the listener."},
+    {"start", &NUMBER_TYPE, offsetof(SourceKeys, start_s), NULL, -1e6, 1e6, "s",
+     "When it begins to emit, and the sound's clock reads 0. Default: it has always been sounding, "
+     "and that clock is the scene's."},
+    {"end", &NUMBER_TYPE, offsetof(SourceKeys, end_s), NULL, -1e6, 1e6, "s",
+     "When it has fallen silent. Default: never."},
+    {"fade", &FADE_TYPE, offsetof(SourceKeys, fade_s), NULL, 0, 1e6, "s",
+     "After start and before end. Default: 0.005, but none over a sound's own attack."},
+    {"gain_db", &CURVE_TYPE, IN_SOURCE(gain_db), "0", -1000, 200, "dB", "Added to the level."},
+    {"width", &CURVE_TYPE, IN_SOURCE(width_deg), "0", 0, 360, "degrees",
+     "The horizontal arc that it fills evenly. The level stays the same."},
+    {"vertical_width", &CURVE_TYPE, IN_SOURCE(vertical_deg), "0", 0, 180, "degrees",
+     "The vertical arc. With a width of 360, 180 fills the sphere evenly."},
+    {"correlation", &CURVE_TYPE, IN_SOURCE(correlation), "0", 0, 1, NULL,
+     "Between the parts of a wide source. The level stays the same."},
     {0},
 };
 

@@ -10,12 +10,13 @@ typedef struct {
     const char *name;
     RandomKey random;
     Sound sound;
-    double gain; /**< brings the sound to its level_db */
+    double start_s; /**< when the sound's clock reads 0 */
+    Gate gate;
     Curve gain_db;
-    Curve width_deg, vertical_deg;
+    Curve width_deg, vertical_deg, correlation;
     double size_m;
     Emitter emitter;
-    Pace pace;
+    double nearest_m; /**< to the listener */
     bool muted;
 } Source;
 

@@ -71,15 +71,15 @@ static double blurred_a_weighting(const Layering *layering, double hz) {
     return gain;
 }
 
-double envelope_power_a(const Envelope *envelope, const Layering *layering) {
+double envelope_power_a(const Envelope *envelope, double pitch, const Layering *layering) {
     double power = 0;
     for (int i = 1; i < envelope->count; i++) {
         const double width_hz = envelope->hz[i] - envelope->hz[i - 1];
-        const int steps = 4 + (int)(64 * width_hz / envelope->hz[i]);
+        const int steps = 2 + (int)(24 * width_hz / envelope->hz[i]);
         for (int step = 0; step < steps; step++) {
             const double u = (step + 0.5) / steps;
             power += lerp(envelope->density[i - 1], envelope->density[i], u) * width_hz / steps *
-                     blurred_a_weighting(layering, envelope->hz[i - 1] + u * width_hz);
+                     blurred_a_weighting(layering, pitch * (envelope->hz[i - 1] + u * width_hz));
         }
     }
     return power;

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MAX_KNOTS = 192, MAX_LAYERS = 3, MAX_BLUR_POINTS = 23 * MAX_LAYERS };
+enum { MAX_KNOTS = 264, MAX_LAYERS = 3, MAX_BLUR_POINTS = 23 * MAX_LAYERS };
 
 /** Power density in Pa²/Hz: straight lines between knots of rising frequency, and 0 outside. */
 typedef struct {
@@ -68,8 +68,8 @@ int layering_blur(const Layering *layering, double hz, BlurPoint *points);
 /** Mean square pressure in Pa². */
 double envelope_power(const Envelope *envelope);
 
-/** The same after the windows' blur and the A-weighting. */
-double envelope_power_a(const Envelope *envelope, const Layering *layering);
+/** The same at a pitch, after the windows' blur and the A-weighting. */
+double envelope_power_a(const Envelope *envelope, double pitch, const Layering *layering);
 
 /** Power gain of the A-weighting of IEC 61672-1. */
 double a_weighting(double hz);

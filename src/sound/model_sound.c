@@ -1,119 +1,184 @@
-/* The sound that plays a model, once or in a loop. */
-#include "sound/model.h"
+/* The sound that plays a model, and transforms it. */
+#include "sound/displacement.h"
+#include "sound/mix.h"
+#include "sound/player.h"
 #include "sound/sound_types.h"
 
-#include <stddef.h>
-
-#define SEAM_S 0.25
-
-/** Editors fade the very ends of a recording, so a loop leaves this much of each out. */
-#define EDGE_S 0.05
+#define EDGE_S 0.0002
+#define OCTAVES_PER_SEMITONE (1 / 12.0)
 
 typedef struct {
     const char *file, *asset;
+} Name;
+
+typedef struct {
+    Player player;
+    Name name, morph_name;
     bool loops;
-    const Model *model;
-    float per_hz[MAX_MODEL_BANDS];
-    float mean_density[MAX_MODEL_BANDS + 1];
-} Player;
-
-/** Adds `share` of the band powers at a time in the recording. */
-static void add_powers(const Model *model, double time_s, double share, float *restrict sum) {
-    const double frame = clamp(time_s / model->hop_s, 0, (double)(model->frame_count - 1));
-    const int64_t before = (int64_t)frame;
-    const int64_t after = lesser_count(before + 1, model->frame_count - 1);
-    const float after_share = (float)(share * (frame - (double)before));
-    const float before_share = (float)share - after_share;
-    for (int band = 0; band < model->band_count; band++) {
-        sum[band] += before_share * model->power_pa2[before * model->band_count + band] +
-                     after_share * model->power_pa2[after * model->band_count + band];
-    }
-}
-
-/**
- * Around the seam, each end of the recording fades into the mirror image of the other. That keeps
- * the period and the mean level, which a crossfade by overlap would not.
- */
-static void add_looped(const Model *model, double time_s, float *sum) {
-    const double duration_s = model->duration_s;
-    const double within_s = time_s - duration_s * floor(time_s / duration_s);
-    const double from_seam_s = lesser(within_s, duration_s - within_s);
-    const double own = smooth_step(0.5 + from_seam_s / (2 * lesser(SEAM_S, duration_s / 4)));
-    const double edge_s = lesser(EDGE_S, duration_s / 8);
-    const double inner_s = clamp(within_s, edge_s, duration_s - edge_s);
-    add_powers(model, inner_s, own, sum);
-    if (own < 1) {
-        add_powers(model, duration_s - inner_s, 1 - own, sum);
-    }
-}
-
-static void player_noise(const void *data, double time_s, float *density) {
-    const Player *player = data;
-    const Model *model = player->model;
-    for (int knot = 0; knot <= model->band_count; knot++) {
-        density[knot] = 0;
-    }
-    if (player->loops) {
-        add_looped(model, time_s, density + 1);
-    } else {
-        add_powers(model, time_s, 1, density + 1);
-    }
-    for (int band = 0; band < model->band_count; band++) {
-        density[band + 1] *= player->per_hz[band];
-    }
-}
+    double offset_s, walk_s, freeze_s;
+    Curve stretch;
+    Layering layering;
+} Playing;
 
 static bool find_model(const Reader *reader, const cJSON *node, const SoundContext *context,
-                       Player *player) {
+                       const Name *name, const Model **model) {
     TRY(check_not_both(reader, node, "file", "asset"));
-    if (!player->file && !player->asset) {
+    if (!name->file && !name->asset) {
         return REFUSE_AT(reader, node, "no model is named; add \"file\" or \"asset\"");
     }
-    if (!context->find_model(context->shelf, player->file ? player->file : player->asset,
-                             !player->file, &player->model)) {
-        return BLAME(reader, json_member(node, player->file ? "file" : "asset"));
+    return context->find_model(context->shelf, name->file ? name->file : name->asset, !name->file,
+                               model) ||
+           BLAME(reader, json_member(node, name->file ? "file" : "asset"));
+}
+
+static bool check_times(const Reader *reader, const cJSON *node, const Playing *p,
+                        double duration_s) {
+    static const char *const MOVING[] = {"walk", "offset", "stretch"};
+    for (size_t i = 0; i < COUNT_OF(MOVING); i++) {
+        TRY(check_not_both(reader, node, "freeze", MOVING[i]));
+    }
+    if (!p->loops && (p->walk_s > 0 || p->freeze_s >= 0)) {
+        return REFUSE_AT(reader, json_member(node, "loop"),
+                         "a walk or a freeze never ends; remove this key");
+    }
+    const char *late = p->freeze_s > duration_s ? "freeze" : "offset";
+    if (p->freeze_s > duration_s || (!p->loops && p->offset_s >= duration_s)) {
+        return REFUSE_AT(reader, json_member(node, late),
+                         "this lies past the model's end; keep it below %g s", duration_s);
+    }
+    return !(p->walk_s > duration_s / 2) ||
+           REFUSE_AT(reader, json_member(node, "walk"),
+                     "this is too long for the model; keep it to %g s or less", duration_s / 2);
+}
+
+static bool load_reel(Reader *reader, const Playing *p, const Model *model, bool is_first,
+                      Reel *reel) {
+    *reel = (Reel){model,      REEL_LOOP,     model->duration_s, is_first ? p->offset_s : 0,
+                   p->stretch, reader->random};
+    if (p->freeze_s >= 0) {
+        reel->kind = REEL_FROZEN;
+        return model_freeze(reader->arena, model, p->freeze_s, &reel->model);
+    }
+    if (p->walk_s > 0) {
+        reel->kind = REEL_WALK;
+        reel->leg_s = lesser(p->walk_s, model->duration_s / 2);
+    }
+    reel->kind = is_first && !p->loops ? REEL_ONCE : reel->kind;
+    return true;
+}
+
+static bool load_decks(Reader *reader, const cJSON *node, const SoundContext *context, Playing *p) {
+    Player *player = &p->player;
+    const cJSON *morph = json_member(node, "morph");
+    player->deck_count = morph ? 2 : 1;
+    for (int i = 0; i < player->deck_count; i++) {
+        const Model *model = NULL;
+        TRY(find_model(reader, i ? morph : node, context, i ? &p->morph_name : &p->name, &model));
+        TRY(i || check_times(reader, node, p, model->duration_s));
+        player->decks[i].player = player;
+        TRY(load_reel(reader, p, model, i == 0, &player->decks[i].reel));
     }
     return true;
+}
+
+static double playing_power(const Sound *sound, double time_s, const Weighing *weighing) {
+    (void)time_s;
+    const Playing *p = mix_owner(sound);
+    double power = player_noise_power(&p->player, &p->layering, weighing);
+    for (const Deck *deck = p->player.decks; deck < p->player.decks + p->player.deck_count;
+         deck++) {
+        power += deck_tracks_power(deck, weighing) + deck_events_power(deck, weighing);
+    }
+    return power;
 }
 
 static bool read_model_sound(Reader *reader, const cJSON *node, const SoundContext *context,
                              Sound *sound) {
-    Player *player = NULL;
-    TRY_ALLOC(reader->arena, player, 1);
-    TRY(read_object(reader, &MODEL_SOUND.type, node, player));
-    TRY(find_model(reader, node, context, player));
-    const Model *model = player->model;
-    for (int band = 0; band < model->band_count; band++) {
-        player->per_hz[band] = (float)(1 / model_band_width_hz(model, band));
-        player->mean_density[band + 1] = (float)model->mean_power_pa2[band] * player->per_hz[band];
+    Arena *arena = reader->arena;
+    Playing *p = NULL;
+    Part *parts = NULL;
+    int count = 0;
+    TRY_ALLOC(arena, p, 1);
+    TRY(read_object(reader, &MODEL_SOUND.type, node, p));
+    Player *player = &p->player;
+    TRY(curve_map(arena, &player->pitch, (CurveMap){1, log(2) * OCTAVES_PER_SEMITONE, true},
+                  &player->pitch));
+    TRY(curve_map(arena, &p->stretch, (CurveMap){1, -1, false}, &p->stretch));
+    TRY(curve_prepare_integral(reader, node, &player->pitch) &&
+        curve_prepare_integral(reader, node, &p->stretch));
+    TRY(load_decks(reader, node, context, p));
+    TRY_ALLOC(reader->scratch, parts, 4 + (player->displacement ? MAX_KNOTS : 1));
+    TRY(player_add_noise(arena, context, player, parts, &count));
+    p->layering = parts[0].sound->layering;
+    for (const Deck *deck = player->decks; deck < player->decks + player->deck_count; deck++) {
+        TRY(deck_add_tracks(arena, deck, parts, &count) &&
+            deck_add_events(arena, context, deck, parts, &count));
     }
-    const NoiseNeeds needs = model_needs(model->window_s);
-    sound->data = player;
-    sound->mean_noise = (Envelope){model->band_count + 1, model->knots_hz, player->mean_density};
-    sound->layering = layering_choose(&needs, context->sample_rate, context->steady_s);
-    sound->noise_at = player_noise;
-    if (!player->loops) {
-        sound->begin_s = 0;
-        sound->end_s = model->duration_s;
+    const Reel *reel = &player->decks[0].reel;
+    for (int i = 0; i < count && reel->kind == REEL_ONCE; i++) {
+        parts[i].gate =
+            (Gate){0, reel_time_s(reel, reel->model->duration_s), EDGE_S, 5 * EDGE_S, 0, 0};
     }
-    return true;
+    sound->has_own_level = true;
+    return mix_make_owned(arena, parts, count, p, playing_power, sound);
 }
 
-static const Key MODEL_KEYS[] = {
-    {"file", &FILE_TYPE, offsetof(Player, file), NULL, 0, 0, NULL,
-     "A model, or a recording, which is analysed on the spot."},
-    {"asset", &TEXT_TYPE, offsetof(Player, asset), NULL, 0, 0, NULL,
-     "In place of a file, a model that comes with earshot: engine, fire, rain, sea or wind."},
-    {"loop", &BOOL_TYPE, offsetof(Player, loops), "true", 0, 0, NULL,
-     "Repeat the envelopes without a seam; the waveform never repeats. false plays once."},
+#define NAME_KEYS(field)                                                                           \
+    {"file",                                                                                       \
+     &FILE_TYPE,                                                                                   \
+     offsetof(Playing, field.file),                                                                \
+     NULL,                                                                                         \
+     0,                                                                                            \
+     0,                                                                                            \
+     NULL,                                                                                         \
+     "A model, or a recording, which is analysed on the spot."},                                   \
+    {                                                                                              \
+        "asset", &TEXT_TYPE, offsetof(Playing, field.asset), NULL, 0, 0, NULL,                     \
+            "In place of a file, a model that comes with earshot: engine, fire, mosquito, rain, "  \
+            "sea or wind."                                                                         \
+    }
+
+static const Key MORPH_KEYS[] = {
+    NAME_KEYS(morph_name),
+    {"amount", &CURVE_TYPE, offsetof(Playing, player.morph), REQUIRED, 0, 1, NULL,
+     "0 is the first model, and 1 is this one."},
     {0},
 };
 
-const SoundType MODEL_SOUND = {
-    {.kind = KIND_OBJECT,
-     .name = "model",
-     .tag = "model",
-     .help = "An analysed recording. It keeps its own level: its samples are pascals at 1 m.",
-     .keys = MODEL_KEYS},
-    read_model_sound,
+static const Type MORPH_TYPE = {.kind = KIND_OBJECT,
+                                .name = "morph",
+                                .help = "A second model. The noise takes a shape between the two; "
+                                        "partials and transients are crossfaded.",
+                                .keys = MORPH_KEYS};
+
+static const Key MODEL_KEYS[] = {
+    NAME_KEYS(name),
+    {"loop", &BOOL_TYPE, offsetof(Playing, loops), "true", 0, 0, NULL,
+     "Repeat it without a seam. false plays it once."},
+    {"offset", &NUMBER_TYPE, offsetof(Playing, offset_s), "0", 0, 1e7, "s",
+     "The place in the recording at time 0."},
+    {"walk", &NUMBER_TYPE, offsetof(Playing, walk_s), NULL, 0.02, 1e7, "s",
+     "Play random stretches of about this length, so that no period shows. The middle of the "
+     "recording comes more often than its ends."},
+    {"freeze", &NUMBER_TYPE, offsetof(Playing, freeze_s), NULL, 0, 1e7, "s",
+     "Hold the 0.1 s about this place for ever. The level is then that snapshot's."},
+    {"pitch", &CURVE_TYPE, offsetof(Playing, player.pitch), "0", -96, 96, "semitones",
+     "Keeps the level and the timing."},
+    {"stretch", &CURVE_TYPE, offsetof(Playing, stretch), "1", 0.02, 1000, NULL,
+     "2 takes twice as long, at the same pitch."},
+    {"eq", &EQ_TYPE, offsetof(Playing, player.eq), NULL, 0, 0, NULL,
+     "In Hz and dB, after the pitch; each gain may be a curve. Points are joined by straight lines "
+     "over octaves, and the ends are held."},
+    {"partials_db", &CURVE_TYPE, offsetof(Playing, player.partials_db), "0", -1000, 60, "dB",
+     "On the partials and modes alone."},
+    {"noise_db", &CURVE_TYPE, offsetof(Playing, player.noise_db), "0", -1000, 60, "dB",
+     "On the noise and transients alone."},
+    {"morph", &MORPH_TYPE, 0, NULL, 0, 0, NULL, "Another model to turn into."},
+    {"displacement", &DISPLACEMENT_TYPE, offsetof(Playing, player.displacement), NULL, 0, 0, NULL,
+     "Turns each band and each partial to its own direction."},
+    {0},
 };
+
+const SoundType MODEL_SOUND = SOUND_TYPE_OF(
+    "model", "An analysed recording. It keeps its own level: its samples are pascals at 1 m.",
+    MODEL_KEYS, read_model_sound);

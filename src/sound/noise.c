@@ -2,8 +2,6 @@
 #include "sound/band_fit.h"
 #include "sound/sound_types.h"
 
-#include <stddef.h>
-
 /* The three windows, as 1024, 4096 and 16384 samples are at 48 kHz. */
 #define SHORT_WINDOW_S (1024.0 / 48000)
 #define BASS_WINDOW_S (4 * SHORT_WINDOW_S)
@@ -42,13 +40,9 @@ static bool make_colored(Arena *arena, const NoiseKeys *keys, Envelope *envelope
     for (int i = 0; i < count; i++) {
         hz[i] =
             (float)(i + 1 < count ? keys->low_hz * exp2(octaves * i / (count - 1)) : keys->high_hz);
-        density[i] = (float)pow(hz[i], -keys->color);
+        density[i] = (float)pow(hz[i] / keys->high_hz, -keys->color);
     }
     *envelope = (Envelope){count, hz, density};
-    const double scale = power_from_level(DEFAULT_LEVEL_DB) / envelope_power(envelope);
-    for (int i = 0; i < count; i++) {
-        density[i] = (float)(density[i] * scale);
-    }
     return true;
 }
 
@@ -74,7 +68,7 @@ static bool read_colored(Reader *reader, const cJSON *node, NoiseKeys *keys,
                     nyquist_hz);
     }
     const NoiseNeeds needs = colored_needs(keys);
-    sound->layering = layering_choose(&needs, context->sample_rate, context->steady_s);
+    sound->layering = sound_layering(context, needs);
     return make_colored(reader->arena, keys, &sound->mean_noise);
 }
 
@@ -117,7 +111,8 @@ static bool read_bands(Reader *reader, const cJSON *node, const NoiseKeys *keys,
                       bands.power_pa2[band_nearest(&bands, 16)] > 0;
     const NoiseNeeds needs = {SHORT_WINDOW_S, deep ? LONG_WINDOW_S : BASS_WINDOW_S,
                               12.0 * bands.per_octave};
-    sound->layering = layering_choose(&needs, context->sample_rate, context->steady_s);
+    sound->layering = sound_layering(context, needs);
+    sound->has_own_level = true;
     return band_fit(reader->arena, &bands, &sound->layering, &sound->mean_noise);
 }
 
@@ -154,11 +149,5 @@ static const Key NOISE_KEYS[] = {
     {0},
 };
 
-const SoundType NOISE_SOUND = {
-    {.kind = KIND_OBJECT,
-     .name = "noise",
-     .tag = "noise",
-     .help = "Steady noise that never repeats.",
-     .keys = NOISE_KEYS},
-    read_noise,
-};
+const SoundType NOISE_SOUND =
+    SOUND_TYPE_OF("noise", "Steady noise that never repeats.", NOISE_KEYS, read_noise);

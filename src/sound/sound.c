@@ -1,33 +1,45 @@
 #include "sound/sound.h"
 
+#include "sound/level.h"
 #include "sound/sound_types.h"
 
-static const Type *const FORMS[] = {&NOISE_SOUND.type, &TONE_SOUND.type, &MODEL_SOUND.type, NULL};
+/** The level of a sound that has none of its own. */
+#define DEFAULT_LEVEL_DB 70
+
+static const Type *const FORMS[] = {
+    &NOISE_SOUND.type,  &TONE_SOUND.type,       &PARTIALS_SOUND.type,
+    &MODEL_SOUND.type,  &POPULATION_SOUND.type, &WIND_SOUND.type,
+    &WAVES_SOUND.type,  &WHOOSH_SOUND.type,     &FIRE_SOUND.type,
+    &RAIN_SOUND.type,   &STREAM_SOUND.type,     &DROP_SOUND.type,
+    &IMPACT_SOUND.type, &ROLLING_SOUND.type,    NULL};
 
 const Type SOUND_TYPE = {.kind = KIND_FORMS,
                          .name = "sound",
-                         .help = "What a source emits, chosen by \"type\".",
+                         .help =
+                             "What a source emits, chosen by \"type\". Its curves count from the "
+                             "source's start.",
                          .forms = FORMS,
                          .deferred = true};
 
 bool sound_read(Reader *reader, const cJSON *node, const SoundContext *context, Sound *sound) {
     const Type *form = NULL;
     TRY(pick_form(reader, &SOUND_TYPE, node, &form));
-    *sound = (Sound){.begin_s = -INFINITY, .end_s = INFINITY};
-    return ((const SoundType *)form)->read(reader, node, context, sound);
-}
-
-bool sound_power(const Sound *sound, bool a_weighted, Arena *scratch, double *power_pa2) {
-    *power_pa2 = a_weighted ? envelope_power_a(&sound->mean_noise, &sound->layering)
-                            : envelope_power(&sound->mean_noise);
-    if (sound->partial_count > 0) {
-        Partial *partials = NULL;
-        TRY_ALLOC(scratch, partials, sound->partial_count);
-        sound->partials_at(sound->data, 0, partials);
-        for (int i = 0; i < sound->partial_count; i++) {
-            *power_pa2 += square(partials[i].amplitude_pa) / 2 *
-                          (a_weighted ? a_weighting(partials[i].hz) : 1);
-        }
+    *sound = sound_silence();
+    TRY(((const SoundType *)form)->read(reader, node, context, sound));
+    if (!sound->has_own_level) {
+        sound_scale_to(sound, power_from_level(DEFAULT_LEVEL_DB), context);
     }
     return true;
+}
+
+bool sound_new(Arena *arena, Sound **sound) {
+    TRY_ALLOC(arena, *sound, 1);
+    **sound = sound_silence();
+    return true;
+}
+
+Layering sound_layering(const SoundContext *context, NoiseNeeds needs) {
+    // The ends of a brief sound smear its spectrum more than a short window does.
+    needs.longest_s = lesser(needs.longest_s, greater(needs.window_s, 2 * context->lasts_s));
+    return layering_choose(&needs, context->sample_rate, context->steady_s);
 }

@@ -7,8 +7,6 @@
 #define CALIBRATED_TO_HZ 500.0
 #define BASS_TO_HZ 300.0
 
-#define BIN_HZ 47.0
-
 enum { ROW_PADDING = 16, PROBES = 1000 };
 
 static float *row_of(const Hrtf *hrtf, int corner, int ear) {
@@ -107,7 +105,7 @@ static bool lay_out(Arena *arena, Arena *scratch, const Hrirs *hrirs, Hrtf *hrtf
 static bool prepare(Arena *arena, Arena *scratch, const char *path, const Hrirs *hrirs,
                     int sample_rate, Hrtf *hrtf) {
     double *shares = NULL;
-    hrtf->window = 1 << (int)round(log2(sample_rate / BIN_HZ));
+    hrtf->window = hrtf_window(sample_rate);
     hrtf->stride = hrtf->window / 2 + ROW_PADDING;
     const double bin_hz = (double)sample_rate / hrtf->window;
     TRY(lay_out(arena, scratch, hrirs, hrtf));
@@ -141,6 +139,7 @@ Ears hrtf_ears(const Hrtf *hrtf, Vec3 toward) {
     const Blend blend = mesh_locate(&hrtf->mesh, toward);
     Ears ears = {.lag_s = 0};
     for (int i = 0; i < 3; i++) {
+        ears.corner[i] = blend.corner[i];
         ears.rows[i] = row_of(hrtf, blend.corner[i], 0);
         ears.weight[i] = (float)blend.weight[i];
         ears.lag_s += blend.weight[i] * hrtf->lag_s[blend.corner[i]];

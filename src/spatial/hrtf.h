@@ -18,10 +18,16 @@ struct Hrtf {
 
 /** The three measured pairs around a direction. The right ear's row follows the left's. */
 typedef struct {
+    int corner[3];
     const float *rows[3];
     float weight[3];
     double lag_s;
 } Ears;
+
+/** The window whose bins are about 47 Hz apart. */
+static inline int hrtf_window(int sample_rate) {
+    return 1 << (int)round(log2(sample_rate / 47.0));
+}
 
 /** `path` is for messages. */
 bool hrtf_prepare(Arena *arena, const char *path, const Hrirs *hrirs, int sample_rate, Hrtf *hrtf);

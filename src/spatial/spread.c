@@ -5,11 +5,27 @@ static const double HEIGHTS[PATCH_POINTS / 2] = {0.625, -0.125, -0.875, -0.375,
                                                  0.375, 0.875,  0.125,  -0.625};
 
 /** A narrow patch is even in angle, and one that goes all round is even over the sphere. */
-static double rise_of(const Extent *extent, int point) {
+static double rise_of(const Extent *extent, double height) {
     const double half = extent->vertical_deg * RADIANS_PER_DEGREE / 2;
-    const int middle = PATCH_POINTS / 2;
-    const double height = HEIGHTS[point < middle ? middle - 1 - point : point - middle];
-    return lerp(height * half, asin(height * sin(half)), extent->width_deg / 360);
+    return half > 0 ? lerp(height * half, asin(height * sin(half)), extent->width_deg / 360) : 0;
+}
+
+Vec3 spread_turn(Vec3 toward, double azimuth_deg, double elevation_deg) {
+    const double level = sqrt(square(toward.x) + square(toward.y));
+    const Vec3 ahead = vec_unit((Vec3){toward.x, toward.y, 0});
+    const Vec3 left = vec_toward(azimuth_deg, 0);
+    const Vec3 up = vec_toward(elevation_deg, 0);
+    const double out = level * up.x - toward.z * up.y;
+    return (Vec3){out * (ahead.x * left.x - ahead.y * left.y),
+                  out * (ahead.y * left.x + ahead.x * left.y), toward.z * up.x + level * up.y};
+}
+
+Vec3 spread_place(Vec3 toward, const Extent *extent, double across, double upward) {
+    if (extent->width_deg == 0 && extent->vertical_deg == 0) {
+        return toward;
+    }
+    return spread_turn(toward, across * extent->width_deg / 2,
+                       rise_of(extent, upward) / RADIANS_PER_DEGREE);
 }
 
 static void place_own(Vec3 toward, const Extent *extent, Spread *spread) {
@@ -22,7 +38,7 @@ static void place_own(Vec3 toward, const Extent *extent, Spread *spread) {
     double cosine = step_cos;
     double sine = step_sin;
     for (int i = 0; i < count / 2; i++) {
-        const double rise = extent->is_patch ? rise_of(extent, count / 2 + i) : 0;
+        const double rise = extent->is_patch ? rise_of(extent, HEIGHTS[i]) : 0;
         const double out = rise != 0 ? level * cos(rise) - toward.z * sin(rise) : level;
         const double up = rise != 0 ? toward.z * cos(rise) + level * sin(rise) : toward.z;
         for (int side = -1; side <= 1; side += 2) {
@@ -47,6 +63,8 @@ void spread_points(Vec3 toward, const Extent *extent, const Axes *head, Spread *
         spread->toward[0] = toward;
     }
     spread->count = spread->own_count + (extent->surrounding > 0 ? ARC_POINTS : 0);
+    const double c = extent->correlation;
+    spread->coherence = c > 0 ? ARC_POINTS * c / (ARC_POINTS * c + 1 - c) : 0;
     for (int i = 0; i < spread->count; i++) {
         const int on_ring = i - spread->own_count;
         if (on_ring >= 0) {
@@ -81,5 +99,10 @@ void spread_weights(const Spread *spread, unsigned variant, double (*weights)[2]
     chirp_weights(own, variant, spread->share[0] * own, weights);
     if (spread->count > own) {
         chirp_weights(ARC_POINTS, variant, spread->share[own] * ARC_POINTS, weights + own);
+    }
+    const double apart = sqrt(1 - spread->coherence);
+    for (int p = 0; p < spread->count; p++) {
+        weights[p][0] = lerp(spread->share[p], weights[p][0], apart);
+        weights[p][1] *= apart;
     }
 }

@@ -12,6 +12,7 @@ typedef struct {
     double vertical_deg;
     bool is_patch;      /**< it has height at some time; fixed, so that its points never regroup */
     double surrounding; /**< the share that comes from all around, as it nears the listener */
+    double correlation; /**< between any two of its points */
 } Extent;
 
 /** The source's own points come first. Those of the ring around the listener follow. */
@@ -20,7 +21,14 @@ typedef struct {
     int own_count;
     Vec3 toward[MAX_POINTS];  /**< in the head's axes */
     double share[MAX_POINTS]; /**< of the power */
+    double coherence; /**< the share of the pressure's power that all points have in common */
 } Spread;
+
+/** A unit vector, turned left and then up by these angles. */
+Vec3 spread_turn(Vec3 toward, double azimuth_deg, double elevation_deg);
+
+/** The direction at a place within an extent, whose width and height each run from -1 to 1. */
+Vec3 spread_place(Vec3 toward, const Extent *extent, double across, double upward);
 
 /** `toward` is a unit vector in the scene's axes. */
 void spread_points(Vec3 toward, const Extent *extent, const Axes *head, Spread *spread);

@@ -41,6 +41,14 @@ static void factor_covariance(const Spread *spread, int channels, float *gains) 
     }
 }
 
+static double mean_gain(const Spread *spread, int channels, const float *column) {
+    double mean = 0;
+    for (int p = 0; p < spread->count; p++) {
+        mean += spread->share[p] * column[p * channels];
+    }
+    return mean;
+}
+
 /** The Householder reflection that turns the points' amplitudes into the first axis. */
 static void reflect_points(const Spread *spread, int channels, float *gains) {
     double root[MAX_POINTS] = {0};
@@ -48,10 +56,7 @@ static void reflect_points(const Spread *spread, int channels, float *gains) {
         root[p] = sqrt(spread->share[p]);
     }
     for (int c = 0; c < channels; c++) {
-        double mean = 0;
-        for (int p = 0; p < spread->count; p++) {
-            mean += spread->share[p] * gains[p * channels + c];
-        }
+        const double mean = mean_gain(spread, channels, gains + c);
         const double shift = (mean + root[0] * gains[c]) / (1 + root[0]);
         gains[c] = (float)mean;
         for (int p = 1; p < spread->count; p++) {
@@ -60,11 +65,31 @@ static void reflect_points(const Spread *spread, int channels, float *gains) {
     }
 }
 
-int streams_gains(const Panner *panner, const Spread *spread, float *gains) {
+void streams_points(const Panner *panner, const Spread *spread, float *gains) {
     const int channels = panner->channels;
     for (int p = 0; p < spread->count; p++) {
         panner->gains(panner->data, spread->toward[p], &gains[(size_t)p * (size_t)channels]);
     }
+    if (spread->count == 1 || spread->coherence == 0) {
+        return;
+    }
+    const double apart = sqrt(1 - spread->coherence);
+    double power = 0;
+    for (int c = 0; c < channels; c++) {
+        const double mean = mean_gain(spread, channels, gains + c);
+        for (int p = 0; p < spread->count; p++) {
+            gains[p * channels + c] = (float)lerp(mean, gains[p * channels + c], apart);
+            power += spread->share[p] * square(gains[p * channels + c]);
+        }
+    }
+    for (int i = 0; i < spread->count * channels && panner->keeps_power; i++) {
+        gains[i] /= (float)sqrt(power);
+    }
+}
+
+int streams_gains(const Panner *panner, const Spread *spread, float *gains) {
+    const int channels = panner->channels;
+    streams_points(panner, spread, gains);
     if (spread->count == 1) {
         return 1;
     }

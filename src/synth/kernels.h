@@ -42,6 +42,7 @@ typedef struct {
 typedef struct {
     const float *left, *right;
     float turn;
+    const float *left_im, *right_im; /**< NULL if the responses are real */
 } EarFilter;
 
 /** One partial in one frame. */
@@ -66,6 +67,8 @@ typedef struct {
     void (*shape)(const NoiseShape *shape, int bins, float *amplitude);
     /** Amplitude times random complex values, each part uniform from -1 to 1. */
     void (*draw)(uint64_t key, const float *amplitude, int bins, float *re, float *im);
+    /** Multiplies a spectrum by what the air leaves of it. */
+    void (*absorb)(const AirLoss *air, int bins, float *re, float *im);
     /** Adds each row of `from`, times gains[row × to->count + channel], to each row of `to`. */
     void (*mix)(const RowSet *from, const float *gains, int bins, const RowSet *to);
     /** The weighted sum of three rows, each read from `offset` on. */

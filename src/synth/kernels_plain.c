@@ -3,6 +3,8 @@
 
 #include "base/numbers.h"
 
+#include <complex.h>
+
 static double bin_power(const NoiseShape *shape, int bin) {
     const double from_hz = (bin - 0.5) / shape->bins_per_hz;
     const double to_hz = (bin + 0.5) / shape->bins_per_hz;
@@ -23,18 +25,28 @@ static double share_above(double per_crossover, int bin, double if_none) {
     return per_crossover > 0 ? smooth_step(bin * per_crossover - 0.5) : if_none;
 }
 
+static double air_gain(const AirLoss *air, int bin) {
+    const double khz2 = square(bin) * air->per_bin2;
+    if (khz2 == 0) {
+        return 1;
+    }
+    return exp2(-khz2 * (air->classical + air->strength[0] / (air->relaxation[0] + khz2) +
+                         air->strength[1] / (air->relaxation[1] + khz2)));
+}
+
 static void shape_plain(const NoiseShape *shape, int bins, float *amplitude) {
-    const AirLoss *air = &shape->air;
     for (int bin = 0; bin < bins; bin++) {
         const double share = share_above(shape->per_lower_crossover, bin, 1) -
                              share_above(shape->per_upper_crossover, bin, 0);
-        const double khz2 = square(bin) * air->per_bin2;
-        const double halvings =
-            khz2 > 0 ? khz2 * (air->classical + air->strength[0] / (air->relaxation[0] + khz2) +
-                               air->strength[1] / (air->relaxation[1] + khz2))
-                     : 0;
         amplitude[bin] = (float)(shape->gain * sqrt(bin_power(shape, bin) * greater(share, 0)) *
-                                 exp2(-halvings));
+                                 air_gain(&shape->air, bin));
+    }
+}
+
+static void absorb_plain(const AirLoss *air, int bins, float *re, float *im) {
+    for (int bin = 0; bin < bins; bin++) {
+        re[bin] *= (float)air_gain(air, bin);
+        im[bin] *= (float)air_gain(air, bin);
     }
 }
 
@@ -76,13 +88,14 @@ static void blend_plain(const float *const rows[3], const float weight[3], size_
 static void to_ears_plain(const EarFilter *ears, const float *re, const float *im, int bins,
                           const RowSet *to_re, const RowSet *to_im) {
     for (size_t ear = 0; ear < 2; ear++) {
-        const float *magnitude = ear ? ears->right : ears->left;
+        const float *ear_re = ear ? ears->right : ears->left;
+        const float *ear_im = ear ? ears->right_im : ears->left_im;
         for (size_t bin = 0; bin < (size_t)bins; bin++) {
             const double angle = (ear ? -1.0 : 1.0) * ears->turn * (double)bin;
-            to_re->values[ear * to_re->stride + bin] +=
-                (float)(magnitude[bin] * (re[bin] * cos(angle) - im[bin] * sin(angle)));
-            to_im->values[ear * to_im->stride + bin] +=
-                (float)(magnitude[bin] * (re[bin] * sin(angle) + im[bin] * cos(angle)));
+            const double complex heard = (re[bin] + I * im[bin]) * cexp(I * angle) *
+                                         (ear_re[bin] + I * (ear_im ? ear_im[bin] : 0));
+            to_re->values[ear * to_re->stride + bin] += (float)creal(heard);
+            to_im->values[ear * to_im->stride + bin] += (float)cimag(heard);
         }
     }
 }
@@ -101,5 +114,5 @@ static void stamp_plain(const Stamp *stamp, const RowSet *to) {
     }
 }
 
-const Kernels PLAIN_KERNELS = {"plain",     shape_plain,   draw_plain, mix_plain,
-                               blend_plain, to_ears_plain, stamp_plain};
+const Kernels PLAIN_KERNELS = {"plain",   shape_plain, draw_plain,    absorb_plain,
+                               mix_plain, blend_plain, to_ears_plain, stamp_plain};

@@ -68,6 +68,15 @@ static void shape_vector(const NoiseShape *given, int bins, float *amplitude) {
     }
 }
 
+static void absorb_vector(const AirLoss *given, int bins, float *re, float *im) {
+    const AirLoss air = *given;
+    for (int at = 0; at < bins && air.per_bin2 > 0; at += LANES) {
+        const Floats gain = air_gain(&air, lane_numbers() + (float)at);
+        store(re + at, load(re + at) * gain);
+        store(im + at, load(im + at) * gain);
+    }
+}
+
 static inline Floats uniform(Bits high_half) {
     return __builtin_convertvector((Ints)((high_half & 0xFFFF0000U) | 0x8000U), Floats);
 }
@@ -144,6 +153,15 @@ static inline void add_to(float *sum, Floats x) {
     store(sum, load(sum) + x);
 }
 
+static inline void add_heard(Phasors x, const float *ear_re, const float *ear_im, int bin,
+                             float *const sums[2]) {
+    const Floats re = load(ear_re + bin);
+    const Phasors heard = ear_im ? phasors_times(x, (Phasors){re, load(ear_im + bin)})
+                                 : (Phasors){x.re * re, x.im * re};
+    add_to(sums[0] + bin, heard.re);
+    add_to(sums[1] + bin, heard.im);
+}
+
 static void to_ears_vector(const EarFilter *given, const float *re, const float *im, int bins,
                            const RowSet *to_re, const RowSet *to_im) {
     enum { ANCHOR_BINS = 16 * LANES }; // between anchors the phasor turns by multiplication
@@ -159,10 +177,10 @@ static void to_ears_vector(const EarFilter *given, const float *re, const float 
         const Floats im_cos = load(im + bin) * turn.re;
         const Floats re_sin = load(re + bin) * turn.im;
         const Floats im_sin = load(im + bin) * turn.im;
-        add_to(sums[0] + bin, load(ears.left + bin) * (re_cos - im_sin));
-        add_to(sums[1] + bin, load(ears.left + bin) * (im_cos + re_sin));
-        add_to(sums[2] + bin, load(ears.right + bin) * (re_cos + im_sin));
-        add_to(sums[3] + bin, load(ears.right + bin) * (im_cos - re_sin));
+        const Phasors early = {re_cos - im_sin, im_cos + re_sin};
+        const Phasors late = {re_cos + im_sin, im_cos - re_sin};
+        add_heard(early, ears.left, ears.left_im, bin, sums);
+        add_heard(late, ears.right, ears.right_im, bin, sums + 2);
     }
 }
 
@@ -187,7 +205,8 @@ static void stamp_vector(const Stamp *given, const RowSet *rows) {
 #define JOIN(a, b) a##b
 #define QUOTE(word) #word
 #define DEFINE_KERNELS(level)                                                                      \
-    const Kernels JOIN(KERNELS_, level) = {QUOTE(level), shape_vector,   draw_vector, mix_vector,  \
-                                           blend_vector, to_ears_vector, stamp_vector}
+    const Kernels JOIN(KERNELS_, level) = {QUOTE(level),   shape_vector, draw_vector,              \
+                                           absorb_vector,  mix_vector,   blend_vector,             \
+                                           to_ears_vector, stamp_vector}
 
 DEFINE_KERNELS(LEVEL);

@@ -1,19 +1,10 @@
-#include "synth/noise_bus.h"
+#include "synth/spectrum_bus.h"
 
-#include "sound/envelope.h"
+#include "base/numbers.h"
 
 #include <string.h>
 
 enum { QUEUE_ROWS = 16 };
-
-bool noise_stage_open(Arena *arena, int window, NoiseStage *stage) {
-    stage->window = window;
-    TRY_ALLOC(arena, stage->taper, window);
-    for (int i = 0; i < window; i++) {
-        stage->taper[i] = (float)noise_taper(i, window);
-    }
-    return fft_plan(arena, window, FFT_INVERSE, &stage->fft);
-}
 
 static bool open_rows(Arena *arena, int window, int count, RowSet *rows) {
     // The padding keeps rows from falling on the same few sets of the cache.
@@ -22,20 +13,20 @@ static bool open_rows(Arena *arena, int window, int count, RowSet *rows) {
     return true;
 }
 
-bool noise_bus_open(Arena *arena, const NoiseStage *stage, const Kernels *kernels, int channels,
-                    NoiseBus *bus) {
-    *bus = (NoiseBus){.stage = stage, .kernels = kernels};
-    TRY(open_rows(arena, stage->window, channels, &bus->re));
-    TRY(open_rows(arena, stage->window, channels, &bus->im));
-    TRY(open_rows(arena, stage->window, QUEUE_ROWS, &bus->queued_re));
-    TRY(open_rows(arena, stage->window, QUEUE_ROWS, &bus->queued_im));
+bool spectrum_bus_open(Arena *arena, int window, Fft *inverse, const Kernels *kernels, int channels,
+                       SpectrumBus *bus) {
+    *bus = (SpectrumBus){.window = window, .inverse = inverse, .kernels = kernels};
+    TRY(open_rows(arena, window, channels, &bus->re));
+    TRY(open_rows(arena, window, channels, &bus->im));
+    TRY(open_rows(arena, window, QUEUE_ROWS, &bus->queued_re));
+    TRY(open_rows(arena, window, QUEUE_ROWS, &bus->queued_im));
     bus->queued_re.count = bus->queued_im.count = 0;
     TRY_ALLOC(arena, bus->queued_gains, QUEUE_ROWS * channels);
-    TRY_ALLOC(arena, bus->spectrum, stage->window + 2);
+    TRY_ALLOC(arena, bus->interleaved, window + 2);
     return true;
 }
 
-static void mix_queue(NoiseBus *bus) {
+static void mix_queue(SpectrumBus *bus) {
     if (bus->queued_re.count > 0) {
         bus->kernels->mix(&bus->queued_re, bus->queued_gains, bus->queued_bins, &bus->re);
         bus->kernels->mix(&bus->queued_im, bus->queued_gains, bus->queued_bins, &bus->im);
@@ -43,20 +34,21 @@ static void mix_queue(NoiseBus *bus) {
     }
 }
 
-static void pad_row(const NoiseBus *bus, int row, int from_bin, int to_bin) {
+static void pad_row(const SpectrumBus *bus, int row, int from_bin, int to_bin) {
     const size_t at = (size_t)row * bus->queued_re.stride + (size_t)from_bin;
     memset(bus->queued_re.values + at, 0, (size_t)(to_bin - from_bin) * sizeof(float));
     memset(bus->queued_im.values + at, 0, (size_t)(to_bin - from_bin) * sizeof(float));
 }
 
-void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins,
-                   const float *gains) {
+Spectrum spectrum_bus_next(const SpectrumBus *bus) {
+    const size_t at = (size_t)bus->queued_re.count * bus->queued_re.stride;
+    return (Spectrum){bus->queued_re.values + at, bus->queued_im.values + at};
+}
+
+void spectrum_bus_add(SpectrumBus *bus, int bins, const float *gains) {
     const int row = bus->queued_re.count++;
-    const size_t at = (size_t)row * bus->queued_re.stride;
     const size_t channels = (size_t)bus->re.count;
     bus->queued_im.count++;
-    bus->kernels->draw(key, amplitude, bins, bus->queued_re.values + at,
-                       bus->queued_im.values + at);
     memcpy(bus->queued_gains + (size_t)row * channels, gains, channels * sizeof(float));
     if (row == 0 || bins > bus->queued_bins) {
         for (int earlier = 0; earlier < row; earlier++) {
@@ -72,22 +64,18 @@ void noise_bus_add(NoiseBus *bus, uint64_t key, const float *amplitude, int bins
     }
 }
 
-void noise_bus_add_ears(NoiseBus *bus, uint64_t key, const float *amplitude, int bins,
-                        const EarFilter *ears) {
-    float *re = bus->queued_re.values;
-    float *im = bus->queued_im.values;
-    bus->kernels->draw(key, amplitude, bins, re, im);
-    bus->kernels->to_ears(ears, re, im, bins, &bus->re, &bus->im);
+void spectrum_bus_add_ears(SpectrumBus *bus, int bins, const EarFilter *ears) {
+    const Spectrum next = spectrum_bus_next(bus);
+    bus->kernels->to_ears(ears, next.re, next.im, bins, &bus->re, &bus->im);
     bus->used_bins = (int)greater_count(bus->used_bins, bins);
 }
 
-bool noise_bus_take(NoiseBus *bus, int channel, float *restrict samples) {
+bool spectrum_bus_take(SpectrumBus *bus, int channel, float *samples) {
     mix_queue(bus);
     const size_t bins = (size_t)bus->used_bins;
-    const size_t window = (size_t)bus->stage->window;
     float *restrict re = bus->re.values + (size_t)channel * bus->re.stride;
     float *restrict im = bus->im.values + (size_t)channel * bus->im.stride;
-    float *restrict spectrum = bus->spectrum;
+    float *restrict spectrum = bus->interleaved;
     int sounds = 0;
     for (size_t bin = 0; bin < bins; bin++) {
         spectrum[2 * bin] = re[bin];
@@ -97,11 +85,7 @@ bool noise_bus_take(NoiseBus *bus, int channel, float *restrict samples) {
     }
     bus->used_bins = channel + 1 == bus->re.count ? 0 : bus->used_bins;
     TRY(sounds);
-    memset(spectrum + 2 * bins, 0, (window + 2 - 2 * bins) * sizeof(float));
-    spectrum[0] *= 2; // bin 0 has neither an imaginary part nor a mirror image to share its power
-    fft_inverse(bus->stage->fft, spectrum, samples);
-    for (size_t i = 0; i < window; i++) {
-        samples[i] *= bus->stage->taper[i];
-    }
+    memset(spectrum + 2 * bins, 0, ((size_t)bus->window + 2 - 2 * bins) * sizeof(float));
+    fft_inverse(bus->inverse, spectrum, samples);
     return true;
 }

@@ -1,0 +1,15 @@
+/* Noise as the power in ERB bands, frame by frame (Verron 2009). */
+#pragma once
+
+#include "analysis/tape.h"
+#include "sound/model.h"
+
+typedef struct {
+    int sample_rate;
+    int window;
+    int64_t hop;
+} EnvelopePlan;
+
+/** Fills the model's duration, grid and noise. An empty feed gives no frames. */
+bool envelopes_measure(Arena *arena, Arena *scratch, Feed feed, const EnvelopePlan *plan,
+                       Model *model);

@@ -1,0 +1,127 @@
+#include "analysis/peaks.h"
+
+#include "base/numbers.h"
+
+#include <stdlib.h>
+
+/* The floor is a low quantile of a span of bins, which partials and their lobes barely move. */
+enum { SPAN = 32, STRIDE = 8, RANK = 6, LOWEST_BIN = 3, WIDEST_SIDE = 16 };
+#define MEAN_OVER_QUANTILE 4.2F
+
+#define LEAST_HEIGHT 3.0F
+
+/** A dip that is shallower than this does not part two peaks. */
+#define PARTING 0.4F
+
+/** The window's side lobes lie below this share of a peak; and nothing this far down matters. */
+#define SIDE_LOBES 4e-6F
+#define RANGE 1e-8F
+
+bool peaks_open(Arena *arena, int bins, PeakFinder *finder) {
+    finder->bins = bins;
+    TRY_ALLOC(arena, finder->floors, bins / STRIDE + 1);
+    TRY_ALLOC(arena, finder->peaks, bins / 2 + 1);
+    return true;
+}
+
+static float low_quantile(const float *values) {
+    float lowest[RANK + 1];
+    for (int i = 0; i <= RANK; i++) {
+        lowest[i] = INFINITY;
+    }
+    for (int i = 0; i < SPAN; i++) {
+        float value = values[i];
+        for (int k = 0; k <= RANK; k++) {
+            const float kept = lowest[k] < value ? lowest[k] : value;
+            value = lowest[k] < value ? value : lowest[k];
+            lowest[k] = kept;
+        }
+    }
+    return lowest[RANK];
+}
+
+/** Of the span that starts nearest to `first`. */
+static float floor_from(const PeakFinder *finder, int first) {
+    return finder->floors[(int)clamp(first + STRIDE / 2.0, 0, finder->bins - SPAN) / STRIDE];
+}
+
+/** Goes downhill, and over shallow dips, to the valley or the floor. -1: a higher peak owns it. */
+static int lobe_edge(const PeakFinder *finder, const float *power, int top, int step,
+                     float floor_pa2) {
+    int valley = top;
+    for (int bin = top + step; bin >= 0 && bin < finder->bins && abs(bin - top) <= WIDEST_SIDE;
+         bin += step) {
+        if (power[bin] * PARTING > power[valley] || power[valley] < floor_pa2) {
+            break;
+        }
+        if (power[bin] > power[top]) {
+            return -1;
+        }
+        valley = power[bin] < power[valley] ? bin : valley;
+    }
+    return valley;
+}
+
+static bool measure_peak(const PeakFinder *finder, const float *power, int top, Peak *peak) {
+    const float below = floor_from(finder, top - SPAN);
+    const float above = floor_from(finder, top);
+    const float noisier = below > above ? below : above;
+    TRY(power[top] > LEAST_HEIGHT * noisier);
+    const float floor_pa2 = sqrtf(below) * sqrtf(above);
+    const int low = lobe_edge(finder, power, top, -1, floor_pa2);
+    const int high = lobe_edge(finder, power, top, 1, floor_pa2);
+    TRY(low >= 0 && high >= 0);
+    *peak = (Peak){0, 0, 10 * log10f(power[top] / (noisier + 1e-30F)), floor_pa2, low, high};
+    double moment = 0;
+    for (int bin = low; bin <= high; bin++) {
+        const float own = power[bin] > floor_pa2
+                              ? (power[bin] - floor_pa2) * (bin == low || bin == high ? 0.5F : 1)
+                              : 0;
+        peak->power_pa2 += own;
+        moment += (double)own * bin;
+    }
+    peak->place = (float)(moment / peak->power_pa2);
+    return peak->power_pa2 > 0;
+}
+
+static int by_power(const void *a, const void *b) {
+    return (((const Peak *)a)->power_pa2 < ((const Peak *)b)->power_pa2) -
+           (((const Peak *)a)->power_pa2 > ((const Peak *)b)->power_pa2);
+}
+
+static int by_place(const void *a, const void *b) {
+    return ((const Peak *)a)->low - ((const Peak *)b)->low;
+}
+
+static bool is_side_lobe(const float *power, int bins, int top) {
+    for (int bin = (int)greater_count(top - WIDEST_SIDE, 0); bin < bins && bin <= top + WIDEST_SIDE;
+         bin++) {
+        if (power[top] < SIDE_LOBES * power[bin]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void peaks_find(PeakFinder *finder, const float *power_pa2, int most) {
+    float highest = 0;
+    for (int bin = 0; bin < finder->bins; bin++) {
+        highest = power_pa2[bin] > highest ? power_pa2[bin] : highest;
+    }
+    for (int first = 0; first + SPAN <= finder->bins; first += STRIDE) {
+        finder->floors[first / STRIDE] = MEAN_OVER_QUANTILE * low_quantile(power_pa2 + first);
+    }
+    finder->count = 0;
+    for (int bin = LOWEST_BIN; bin + LOWEST_BIN < finder->bins; bin++) {
+        const float power = power_pa2[bin];
+        if (power > power_pa2[bin - 1] && power >= power_pa2[bin + 1] && power > RANGE * highest) {
+            finder->count += measure_peak(finder, power_pa2, bin, &finder->peaks[finder->count]) &&
+                             !is_side_lobe(power_pa2, finder->bins, bin);
+        }
+    }
+    if (finder->count > most) {
+        qsort(finder->peaks, (size_t)finder->count, sizeof(Peak), by_power);
+        finder->count = most;
+        qsort(finder->peaks, (size_t)finder->count, sizeof(Peak), by_place);
+    }
+}

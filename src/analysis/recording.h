@@ -1,0 +1,22 @@
+/* One pass over a recording, without its constant offset or the modes found in it so far. */
+#pragma once
+
+#include "analysis/tape.h"
+#include "io/audio_in.h"
+#include "sound/model.h"
+
+typedef struct {
+    AudioIn *in;
+    int sample_rate;
+    Report *report;
+    bool warns;                /**< only the first pass does */
+    double from_done, to_done; /**< this pass's part of the progress */
+    const Model *model;        /**< whose strikes are taken out; may be NULL */
+    int64_t read;
+    double offset;
+} Recording;
+
+/** Fills `in`, `sample_rate` and `report`. The caller sets the others before the first read. */
+bool recording_open(Arena *arena, const char *path, Recording *recording);
+
+Feed recording_feed(Recording *recording);

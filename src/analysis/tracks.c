@@ -1,0 +1,218 @@
+#include "analysis/tracks.h"
+
+#include "analysis/peaks.h"
+#include "base/list.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* From one frame to the next, a peak may stray this far from where its glide was heading. */
+#define STRAY_BINS 1.3
+#define STRAY_SHARE 0.012
+
+/** There are four frames to a window. A peak of noise lives for about three. */
+enum { LEAST_FRAMES = 9, EDGE_FRAMES = 2 };
+#define LEAST_HEIGHT_DB 9.0
+#define SURE_HEIGHT_DB 16.0
+
+/** The level of a narrow noise jumps by about 6 dB from its neighbours half a window away. */
+#define MOST_ROUGHNESS_DB 2.4
+
+struct Lobe {
+    int64_t frame;
+    Peak peak;
+};
+
+typedef struct {
+    int64_t first;
+    List peaks;
+} Chain;
+
+typedef struct {
+    Arena *arena;
+    Tracking *tracking;
+    int64_t first_frame, last_frame; /**< of those whose windows lie within the recording */
+    PeakFinder finder;
+    int count;
+    Chain *chains, *next_chains;
+    int *claims; /**< for each peak, the chain that it is nearest to */
+    List tracks, lobes;
+} Tracker;
+
+static double level_of(const Peak *peak) {
+    return 10 * log10f(peak->power_pa2);
+}
+
+static bool is_partial(const Tracker *tracker, const Peak *peaks, int count) {
+    const int64_t frames = tracker->last_frame - tracker->first_frame + 1;
+    double height_db = 0;
+    double roughness_db = 0;
+    for (int i = 0; i < count; i++) {
+        height_db += (double)peaks[i].height_db / count;
+    }
+    for (int i = 2; i + 2 < count; i++) {
+        roughness_db +=
+            fabs(level_of(&peaks[i]) - (level_of(&peaks[i - 2]) + level_of(&peaks[i + 2])) / 2) /
+            (count - 4);
+    }
+    if (count < LEAST_FRAMES) { // it must then fill a short snapshot
+        return count == frames && height_db > SURE_HEIGHT_DB;
+    }
+    return height_db > LEAST_HEIGHT_DB &&
+           roughness_db < MOST_ROUGHNESS_DB * (height_db > SURE_HEIGHT_DB ? 1.4 : 1);
+}
+
+/** A track that meets an end of the recording is held up to it. */
+static bool keep_track(Tracker *tracker, const Chain *chain) {
+    Tracking *tracking = tracker->tracking;
+    const Peak *peaks = chain->peaks.items;
+    const int count = (int)chain->peaks.count;
+    const int before = chain->first == tracker->first_frame ? EDGE_FRAMES : 0;
+    const int after = chain->first + count - 1 == tracker->last_frame ? EDGE_FRAMES + 1 : 0;
+    Track track = {.first = chain->first - before, .count = before + count + after};
+    TRY_ALLOC(tracker->arena, track.hz, track.count);
+    TRY_ALLOC(tracker->arena, track.power_pa2, track.count);
+    for (int i = 0; i < track.count; i++) {
+        const Peak *peak = &peaks[(int)clamp(i - before, 0, count - 1)];
+        track.hz[i] = peak->place * (float)tracking->sample_rate / (float)tracking->window;
+        track.power_pa2[i] = peak->power_pa2;
+    }
+    for (int i = 0; i < count; i++) {
+        TRY(list_append(&tracker->lobes, &(Lobe){chain->first + i, peaks[i]},
+                        tracker->arena->report));
+    }
+    tracking->margin = before + after > 0 ? tracking->window / 2 : tracking->margin;
+    return list_append(&tracker->tracks, &track, tracker->arena->report);
+}
+
+static bool end_chain(Tracker *tracker, Chain *chain) {
+    const bool ok = !is_partial(tracker, chain->peaks.items, (int)chain->peaks.count) ||
+                    keep_track(tracker, chain);
+    free(chain->peaks.items);
+    chain->peaks.items = NULL;
+    return ok;
+}
+
+static double heading(const Chain *chain) {
+    const Peak *last = (const Peak *)chain->peaks.items + chain->peaks.count - 1;
+    return last->place + (chain->peaks.count > 1 ? 0.6 * (last->place - last[-1].place) : 0);
+}
+
+/** Each chain asks for the peak nearest to its heading, and each peak takes the nearest asker. */
+static void claim_peaks(Tracker *tracker) {
+    const Peak *peaks = tracker->finder.peaks;
+    const int count = tracker->finder.count;
+    memset(tracker->claims, -1, (size_t)count * sizeof(int));
+    for (int c = 0, p = 0; c < tracker->count && count > 0; c++) {
+        const double place = heading(&tracker->chains[c]);
+        p = (int)greater_count(p - 2, 0);
+        while (p + 1 < count && fabs(peaks[p + 1].place - place) < fabs(peaks[p].place - place)) {
+            p++;
+        }
+        const double miss = fabs(peaks[p].place - place);
+        const int rival = tracker->claims[p];
+        if (miss < STRAY_BINS + STRAY_SHARE * lesser(place, 200) &&
+            (rival < 0 || miss < fabs(peaks[p].place - heading(&tracker->chains[rival])))) {
+            tracker->claims[p] = c;
+        }
+    }
+}
+
+static bool link_peaks(Tracker *tracker, int64_t frame) {
+    bool ok = true;
+    claim_peaks(tracker);
+    for (int p = 0; p < tracker->finder.count; p++) {
+        Chain *chain = &tracker->next_chains[p];
+        *chain = (Chain){frame, {.item_size = sizeof(Peak)}};
+        if (tracker->claims[p] >= 0) {
+            *chain = tracker->chains[tracker->claims[p]];
+            tracker->chains[tracker->claims[p]].peaks.items = NULL;
+        }
+        ok &= list_append(&chain->peaks, &tracker->finder.peaks[p], tracker->arena->report);
+    }
+    for (int c = 0; c < tracker->count; c++) {
+        ok &= !tracker->chains[c].peaks.items || end_chain(tracker, &tracker->chains[c]);
+    }
+    Chain *spare = tracker->chains;
+    tracker->chains = tracker->next_chains;
+    tracker->next_chains = spare;
+    tracker->count = tracker->finder.count;
+    return ok;
+}
+
+static bool follow(Arena *scratch, Feed feed, Tracker *tracker) {
+    const Tracking *tracking = tracker->tracking;
+    const int bins = tracking->window / 2 + 1;
+    Tape tape;
+    Stft stft;
+    TRY(tape_open(scratch, feed, tracking->window, 0, &tape) &&
+        peaks_open(scratch, bins, &tracker->finder));
+    TRY(stft_open(scratch, tracking->window, TAPER_BLACKMAN, &stft));
+    TRY_ALLOC(scratch, tracker->chains, tracking->most);
+    TRY_ALLOC(scratch, tracker->next_chains, tracking->most);
+    TRY_ALLOC(scratch, tracker->claims, tracking->most);
+    for (int64_t frame = tracker->first_frame; frame <= tracker->last_frame; frame++) {
+        const int64_t middle = frame * (tracking->window / 4);
+        TRY(tape_wind(&tape, middle));
+        stft_take(&stft, &tape, middle, bins);
+        peaks_find(&tracker->finder, stft.power_pa2, tracking->most);
+        TRY(link_peaks(tracker, frame));
+    }
+    return true;
+}
+
+static int by_frame(const void *a, const void *b) {
+    return (((const Lobe *)a)->frame > ((const Lobe *)b)->frame) -
+           (((const Lobe *)a)->frame < ((const Lobe *)b)->frame);
+}
+
+bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Model *model) {
+    const int hop = tracking->window / 4;
+    Tracker tracker = {arena,
+                       tracking,
+                       EDGE_FRAMES,
+                       tracking->length / hop - EDGE_FRAMES,
+                       .tracks.item_size = sizeof(Track),
+                       .lobes.item_size = sizeof(Lobe)};
+    bool ok = follow(scratch, feed, &tracker);
+    tracker.finder.count = 0;
+    ok &= !tracker.claims || link_peaks(&tracker, 0);
+    model->track_hop_s = (double)hop / tracking->sample_rate;
+    model->tracks = tracker.tracks.items;
+    model->track_count = (int)tracker.tracks.count;
+    tracking->lobes = tracker.lobes.items;
+    tracking->lobe_count = tracker.lobes.count;
+    if (tracking->lobes) {
+        qsort(tracking->lobes, tracking->lobe_count, sizeof(Lobe), by_frame);
+    }
+    ok &= list_hand_over(&tracker.lobes, scratch);
+    return list_hand_over(&tracker.tracks, arena) && ok;
+}
+
+/** Lobes are turned down to the floor, and not to nothing, so the noise has no holes. */
+static bool judge(void *data, Sieve *sieve, int64_t middle, bool *changes) {
+    Tracking *t = data;
+    const int bins = t->window / 2 + 1;
+    const float *power = sieve->stft.power_pa2;
+    for (; t->next_lobe < t->lobe_count && t->lobes[t->next_lobe].frame == middle / sieve->hop;
+         t->next_lobe++) {
+        const Peak *peak = &t->lobes[t->next_lobe].peak;
+        if (!*changes) {
+            stft_take(&sieve->stft, &sieve->tape, middle, bins);
+            memset(sieve->removed, 0, (size_t)bins * sizeof(float));
+            *changes = true;
+        }
+        for (int bin = peak->low; bin <= peak->high; bin++) {
+            const float share =
+                power[bin] > peak->floor_pa2 ? 1 - sqrtf(peak->floor_pa2 / power[bin]) : 0;
+            sieve->removed[bin] = share > sieve->removed[bin] ? share : sieve->removed[bin];
+        }
+    }
+    return true;
+}
+
+bool tracks_remove(Arena *scratch, Feed feed, Tracking *tracking, Feed *left) {
+    tracking->sieve = (Sieve){.judge = judge, .data = tracking, .length = tracking->length};
+    *left = sieve_feed(&tracking->sieve);
+    return sieve_open(scratch, feed, tracking->window, TAPER_BLACKMAN, 0, &tracking->sieve);
+}

@@ -1,0 +1,55 @@
+/* A curve that is a function of another. */
+#include "motion/curve.h"
+
+typedef struct {
+    Curve inner;
+    CurveMap map;
+} Mapped;
+
+static CurvePoint apply(const CurveMap *map, CurvePoint x) {
+    if (map->is_exponential) {
+        const double value = map->scale * exp(map->exponent * x.value);
+        return (CurvePoint){value, value * map->exponent * x.slope};
+    }
+    const double value = map->scale * (map->exponent == 1 ? x.value : pow(x.value, map->exponent));
+    return (CurvePoint){value, x.value != 0 ? value * map->exponent * x.slope / x.value : 0};
+}
+
+static CurvePoint mapped_at(const void *shape, double time_s) {
+    const Mapped *mapped = shape;
+    return apply(&mapped->map, curve_point(&mapped->inner, time_s));
+}
+
+static double mapped_piece_end(const void *shape, double time_s) {
+    return curve_piece_end(&((const Mapped *)shape)->inner, time_s);
+}
+
+static double scaled_integral(const void *shape, double time_s) {
+    const Mapped *mapped = shape;
+    return mapped->map.scale * curve_integral(&mapped->inner, time_s);
+}
+
+static const CurveForm MAPPED_FORM = {mapped_at, mapped_piece_end};
+
+bool curve_map(Arena *arena, const Curve *inner, CurveMap map, Curve *curve) {
+    const CurveBounds *b = &inner->bounds;
+    const CurvePoint low = apply(&map, (CurvePoint){b->low, 1});
+    const CurvePoint high = apply(&map, (CurvePoint){b->high, 1});
+    if (!inner->form) {
+        *curve = curve_constant(low.value);
+        return true;
+    }
+    const double gain = greater(fabs(low.slope), fabs(high.slope));
+    const double growth = fabs(high.slope - low.slope) / (b->high - b->low);
+    Mapped *mapped = arena_copy(arena, &(Mapped){*inner, map}, 1, sizeof *mapped);
+    TRY(mapped);
+    *curve = (Curve){.form = &MAPPED_FORM,
+                     .shape = mapped,
+                     .bounds = {lesser(low.value, high.value), greater(low.value, high.value),
+                                gain * b->slope, gain * b->bend + growth * square(b->slope),
+                                gain * b->kink, gain * b->jump}};
+    if (!map.is_exponential && map.exponent == 1 && mapped->inner.integral.at) {
+        curve->integral = (Antiderivative){scaled_integral, mapped, 0};
+    }
+    return true;
+}

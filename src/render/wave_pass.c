@@ -1,0 +1,230 @@
+#include "render/wave_pass.h"
+
+#include "render/trace.h"
+#include "spatial/causal_ears.h"
+#include "spatial/streams.h"
+#include "synth/spectrum_bus.h"
+
+#include <string.h>
+
+/* A frame is two hops long. Its transform is four, with half a hop before it for what comes early.
+ */
+enum { HOPS_PER_TRANSFORM = 4, GROUP = 16 };
+
+/** The points of a wide waveform are mixtures of it and its echoes, the last of them this late. */
+#define LAST_ECHO_S 0.023
+
+struct WaveDesk {
+    int size, hop;
+    int echo_reach; /**< samples */
+    Fft *forward;
+    SpectrumBus buses[GROUP];
+    Pose poses[GROUP];
+    CausalEars ears;
+    float *ear_rows[4];
+    float *taper, *frame, *spectrum, *samples, *gains;
+    float *wave;        /**< one voice throughout a group */
+    int64_t wave_first; /**< sample */
+};
+
+static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
+    Arena *arena = chunk->arena;
+    const Output *output = &chunk->scene->output;
+    Fft *inverse = NULL;
+    desk->size = hrtf_window(output->sample_rate);
+    desk->hop = desk->size / HOPS_PER_TRANSFORM;
+    desk->echo_reach = (int)(LAST_ECHO_S * output->sample_rate);
+    TRY(fft_plan(arena, desk->size, FFT_FORWARD, &desk->forward));
+    TRY(fft_plan(arena, desk->size, FFT_INVERSE, &inverse));
+    for (int i = 0; i < GROUP; i++) {
+        TRY(spectrum_bus_open(arena, desk->size, inverse, chunk->kernels, output->panner.channels,
+                              &desk->buses[i]));
+    }
+    for (int i = 0; i < 4; i++) {
+        TRY_ALLOC(arena, desk->ear_rows[i], desk->size / 2);
+    }
+    TRY(!output->panner.hrtf ||
+        causal_ears_open(arena, output->panner.hrtf, output->sample_rate, &desk->ears));
+    TRY_ALLOC(arena, desk->taper, 2 * desk->hop);
+    TRY_ALLOC(arena, desk->frame, desk->size);
+    TRY_ALLOC(arena, desk->spectrum, desk->size + 2);
+    TRY_ALLOC(arena, desk->samples, desk->size);
+    TRY_ALLOC(arena, desk->gains, MAX_POINTS * output->panner.channels);
+    TRY_ALLOC(arena, desk->wave, (GROUP + 1) * desk->hop + desk->echo_reach + 2 * READING_SAMPLES);
+    for (int i = 0; i < 2 * desk->hop; i++) {
+        desk->taper[i] = (float)(square(sin(PI * i / (2 * desk->hop))) / desk->size);
+    }
+    return true;
+}
+
+/** Fills the desk's wave with the voice as it arrives, from sample `first` to before `end`. */
+static void read_wave(const Chunk *chunk, WaveDesk *desk, const Voice *voice, int64_t first,
+                      int64_t end) {
+    const int64_t first_block = floor_divide(first, READING_SAMPLES);
+    const int64_t last_block = floor_divide(end - 1, READING_SAMPLES);
+    const double blocks_per_s = (double)chunk->scene->output.sample_rate / READING_SAMPLES;
+    const double from = greater((double)first_block, floor(voice->first_s * blocks_per_s));
+    const double to = lesser((double)last_block, floor(voice->last_s * blocks_per_s));
+    desk->wave_first = first_block * READING_SAMPLES;
+    memset(desk->wave, 0, (size_t)(last_block - first_block + 1) * READING_SAMPLES * sizeof(float));
+    Trace trace =
+        trace_open(chunk->scene, voice, PER_SAMPLE_GAIN | PER_SAMPLE_SPREADING | PER_SAMPLE_GATE,
+                   (int64_t)from);
+    while ((double)trace.block <= to) {
+        float *samples = desk->wave + (trace.block - first_block) * READING_SAMPLES;
+        float gains[READING_SAMPLES];
+        Reading reading = trace_step(&trace, gains);
+        reading.c[0] -= voice->start_s;
+        for (int i = 0; i < 4; i++) {
+            reading.c[i] *= voice->moment.pitch;
+        }
+        voice->sound->wave_at(voice->sound->data, &voice->moment, &reading, samples);
+        for (int i = 0; i < READING_SAMPLES; i++) {
+            samples[i] *= gains[i] * (float)voice->gain;
+        }
+    }
+}
+
+/**
+ * The echoes are mixed by a cosine transform, so they cancel in the sum of the points, which is the
+ * pressure, and the points' summed power is the same at every frequency.
+ */
+static void cut_frame(WaveDesk *desk, int64_t first, const Spread *spread, int point,
+                      double apart) {
+    const bool own = point < spread->own_count;
+    const int count = own ? spread->own_count : spread->count - spread->own_count;
+    const double angle = PI * ((own ? point : point - spread->own_count) + 0.5) / count;
+    const int length = 2 * desk->hop;
+    float *restrict frame = desk->frame + desk->hop / 2;
+    memset(frame, 0, (size_t)length * sizeof(float));
+    for (int echo = 0; echo < count; echo++) {
+        // Uneven delays keep the echoes from ringing as a comb.
+        const int delay = echo ? (int)(desk->echo_reach * pow((double)echo / (count - 1), 1.3)) : 0;
+        const float gain =
+            (float)(spread->share[point] * (echo ? apart * sqrt(2) * cos(echo * angle) : 1));
+        const float *restrict wave = desk->wave + (first - delay - desk->wave_first);
+        for (int i = 0; i < length; i++) {
+            frame[i] += gain * desk->taper[i] * wave[i];
+        }
+    }
+}
+
+static void transform_frame(WaveDesk *desk, const AirLoss *air, SpectrumBus *bus) {
+    const Spectrum next = spectrum_bus_next(bus);
+    const size_t bins = (size_t)desk->size / 2;
+    fft_forward(desk->forward, desk->frame, desk->spectrum);
+    const float *restrict spectrum = desk->spectrum;
+    float *restrict re = next.re;
+    float *restrict im = next.im;
+    for (size_t bin = 0; bin < bins; bin++) {
+        re[bin] = spectrum[2 * bin];
+        im[bin] = spectrum[2 * bin + 1];
+    }
+    bus->kernels->absorb(air, (int)bins, re, im);
+}
+
+static void add_to_ears(WaveDesk *desk, Vec3 toward, SpectrumBus *bus) {
+    const Ears ears = causal_ears_toward(&desk->ears, toward);
+    float *const *rows = desk->ear_rows;
+    for (int i = 0; i < 4; i++) {
+        bus->kernels->blend(ears.rows, ears.weight, (size_t)i * (size_t)desk->ears.hrtf->stride,
+                            desk->size / 2, rows[i]);
+    }
+    const float turn = (float)(PI * ears.lag_s * desk->ears.sample_rate / desk->size);
+    spectrum_bus_add_ears(bus, desk->size / 2,
+                          &(EarFilter){rows[0], rows[2], turn, rows[1], rows[3]});
+}
+
+static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, int64_t frame,
+                      int slot) {
+    const Scene *scene = chunk->scene;
+    const Panner *panner = &scene->output.panner;
+    const Arrival arrival = voice_arrival(scene, voice, &desk->poses[slot]);
+    const Bearing bearing = voice_bearing(voice, &arrival);
+    const AirLoss air =
+        voice_air_loss(&scene->air, &arrival, (double)scene->output.sample_rate / desk->size);
+    SpectrumBus *bus = &desk->buses[slot];
+    Spread spread;
+    spread_points(bearing.toward, &bearing.extent, &desk->poses[slot].head, &spread);
+    if (!panner->hrtf) {
+        streams_points(panner, &spread, desk->gains);
+    }
+    for (int p = 0; p < spread.count; p++) {
+        cut_frame(desk, (frame - 1) * desk->hop, &spread, p,
+                  panner->hrtf ? sqrt(1 - spread.coherence) : 1);
+        transform_frame(desk, &air, bus);
+        if (panner->hrtf) {
+            add_to_ears(desk, spread.toward[p], bus);
+        } else {
+            spectrum_bus_add(bus, desk->size / 2,
+                             &desk->gains[(size_t)p * (size_t)panner->channels]);
+        }
+    }
+}
+
+static bool may_be_wide(const Voice *voice) {
+    const Source *source = voice->source;
+    const double extent =
+        source->width_deg.bounds.high + source->vertical_deg.bounds.high + source->size_m;
+    return (extent > 0 && !voice->pinned) || voice->nearest_m < 1.5 * voice->emitter.min_distance_m;
+}
+
+static void add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, FrameRange group) {
+    const int echo_reach = may_be_wide(voice) ? desk->echo_reach : 0;
+    const double per_s = (double)chunk->scene->output.sample_rate / desk->hop;
+    const double first = greater(floor(voice->first_s * per_s), (double)group.first);
+    const double last =
+        lesser(ceil(voice->last_s * per_s + (double)echo_reach / desk->hop), (double)group.last);
+    if (first > last) {
+        return;
+    }
+    // The echoes' room is read in any case, since a voice may come nearer than was foreseen.
+    read_wave(chunk, desk, voice, ((int64_t)first - 1) * desk->hop - desk->echo_reach,
+              ((int64_t)last + 1) * desk->hop);
+    for (int64_t frame = (int64_t)first; frame <= (int64_t)last; frame++) {
+        add_frame(chunk, desk, voice, frame, (int)(frame - group.first));
+    }
+}
+
+static void add_group(const Chunk *chunk, WaveDesk *desk, FrameRange group) {
+    const Voice *voices = chunk->voices.items;
+    for (int64_t frame = group.first; frame <= group.last; frame++) {
+        desk->poses[frame - group.first] =
+            listener_pose(&chunk->scene->listener, chunk_time_s(chunk, frame * desk->hop));
+    }
+    for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
+        if (voice->sound->wave_at) {
+            add_voice(chunk, desk, voice, group);
+        }
+    }
+    for (int64_t frame = group.first; frame <= group.last; frame++) {
+        for (int channel = 0; channel < chunk->samples.count; channel++) {
+            if (spectrum_bus_take(&desk->buses[frame - group.first], channel, desk->samples)) {
+                chunk_add(chunk, channel, (frame - 1) * desk->hop - desk->hop / 2, desk->size,
+                          desk->samples, NULL);
+            }
+        }
+    }
+}
+
+bool wave_pass_run(WavePass *pass, const Chunk *chunk) {
+    const Voice *voices = chunk->voices.items;
+    bool needed = false;
+    for (size_t i = 0; i < chunk->voices.count && !needed; i++) {
+        needed = voices[i].sound->wave_at;
+    }
+    if (!needed) {
+        return true;
+    }
+    if (!pass->desk) {
+        TRY_ALLOC(chunk->arena, pass->desk, 1);
+        TRY(desk_open(chunk, pass->desk));
+    }
+    const int hop = pass->desk->hop;
+    const FrameRange frames = chunk_frames(chunk, (HOPS_PER_TRANSFORM + 1) * hop, hop);
+    for (int64_t first = frames.first; first <= frames.last; first += GROUP) {
+        add_group(chunk, pass->desk,
+                  (FrameRange){first, lesser_count(first + GROUP - 1, frames.last)});
+    }
+    return true;
+}

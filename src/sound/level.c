@@ -1,0 +1,111 @@
+#include "sound/level.h"
+
+#define FAST_S 0.125
+
+/** Partials this close beat slowly enough for a level meter to follow. */
+#define BEATING_HZ 10.0
+
+enum { MOST_BEATING_PARTIALS = 256 };
+
+double weighed_noise(const Envelope *envelope, double pitch, const Layering *layering,
+                     const Weighing *weighing) {
+    return weighing->a_weighted ? envelope_power_a(envelope, pitch * weighing->pitch, layering)
+                                : envelope_power(envelope);
+}
+
+static double partials_power(const Sound *sound, const Moment *moment, const Weighing *weighing) {
+    const Partial *p = weighing->room;
+    const int count = sound->partial_count;
+    const double coherent_hz = sound->is_event ? BEATING_HZ : 0;
+    double power = 0;
+    sound->partials_at(sound->data, moment, weighing->room);
+    for (int i = 0; i < count; i++) {
+        double together = p[i].amplitude_pa / 2;
+        for (int j = 0; j < i && count <= MOST_BEATING_PARTIALS; j++) {
+            if (fabs(p[i].hz - p[j].hz) <= coherent_hz) {
+                together += p[j].amplitude_pa * cos(2 * PI * (p[i].cycles - p[j].cycles));
+            }
+        }
+        power += p[i].amplitude_pa * together * weighing_gain(weighing, p[i].hz);
+    }
+    return power;
+}
+
+double sound_power_at(const Sound *sound, double time_s, const Weighing *weighing) {
+    if (sound->is_event && (time_s < sound->begin_s || time_s > sound->end_s)) {
+        return 0;
+    }
+    if (sound->power_at) {
+        return square(sound->gain) * sound->power_at(sound, time_s, weighing);
+    }
+    const Moment moment = {.time_s = sound->is_event ? time_s : 0, .pitch = 1};
+    double power = sound->partial_count > 0 ? partials_power(sound, &moment, weighing) : 0;
+    if (sound->mean_noise.count > 0) {
+        float density[MAX_KNOTS];
+        double pitch = 1;
+        const Envelope envelope = sound_noise(sound, &moment, density, &pitch);
+        power += weighed_noise(&envelope, pitch, &sound->layering, weighing);
+    }
+    return square(sound->gain) * power;
+}
+
+/** Steps are short at first, where an event changes fastest, and follow beats for some seconds. */
+static double step_after(double age_s) {
+    return clamp(age_s / 30, 2e-5, greater(0.02, age_s / 200));
+}
+
+static double event_power_at(const Sound *sound, double time_s, const Weighing *weighing) {
+    const Gate edges = {sound->begin_s, sound->end_s, sound->edge_s, sound->edge_s, 0, 0};
+    return square(gate_gain(&edges, time_s)) * sound_power_at(sound, time_s, weighing);
+}
+
+double sound_power(const Sound *sound, const Weighing *weighing) {
+    if (!sound->is_event) {
+        Weighing at_highest = *weighing;
+        at_highest.at_highest = true;
+        const double power = sound_power_at(sound, 0, weighing);
+        return power > 0 ? power : sound_power_at(sound, 0, &at_highest);
+    }
+    double meter = 0;
+    double highest = 0;
+    double age_s = 0;
+    while (sound->begin_s + age_s < sound->end_s) {
+        const double step_s = step_after(age_s);
+        const double power = event_power_at(sound, sound->begin_s + age_s + step_s / 2, weighing);
+        meter = lerp(power, meter, exp(-step_s / FAST_S));
+        highest = greater(highest, meter);
+        age_s += step_s;
+    }
+    return highest;
+}
+
+double sound_energy(const Sound *sound, const Gate *gate, const Weighing *weighing) {
+    const double from_s = greater(sound->begin_s, gate->from_s);
+    const double length_s = lesser(sound->end_s, gate->to_s) - from_s;
+    const double mean = sound->is_event ? 0 : sound->duty * sound_power_at(sound, 0, weighing);
+    double energy = 0;
+    double age_s = 0;
+    while (age_s < length_s) {
+        const double step_s = lesser(step_after(age_s), length_s - age_s);
+        const double time_s = from_s + age_s + step_s / 2;
+        energy += square(gate_gain(gate, time_s)) * step_s *
+                  (sound->is_event ? event_power_at(sound, time_s, weighing) : mean);
+        age_s += greater(step_s, 1e-9);
+    }
+    return energy;
+}
+
+double gate_energy_s(const Gate *gate) {
+    enum { STEPS = 64 };
+    const double step_s = (gate->to_s - gate->from_s) / STEPS;
+    double sum_s = 0;
+    for (int i = 0; i < STEPS; i++) {
+        sum_s += square(gate_gain(gate, gate->from_s + (i + 0.5) * step_s)) * step_s;
+    }
+    return sum_s;
+}
+
+void sound_scale_to(Sound *sound, double power_pa2, const SoundContext *context) {
+    const double power = sound_power(sound, &(Weighing){false, 1, context->room, false});
+    sound->gain *= power > 0 ? sqrt(power_pa2 / power) : 1;
+}

@@ -1,0 +1,80 @@
+#include "sound/mix.h"
+
+#include "sound/level.h"
+
+typedef struct {
+    int count;
+    const Part *parts;
+    const void *owner;
+} Mix;
+
+static bool mix_parts(const void *data, const PartQuery *query) {
+    const Mix *mix = data;
+    for (int i = 0; i < mix->count; i++) {
+        Part part = mix->parts[i];
+        if (part.gate.from_s < query->to_s && part.gate.to_s > query->from_s) {
+            part.random = random_branch(query->random, i);
+            TRY(query->take(query->taker, &part));
+        }
+    }
+    return true;
+}
+
+/** Over the long run, the events among endless parts count for nothing. */
+static double mix_power(const Sound *sound, double time_s, const Weighing *weighing) {
+    const Mix *mix = sound->data;
+    double power = 0;
+    for (const Part *part = mix->parts; part < mix->parts + mix->count; part++) {
+        if (sound->is_event || !part->sound->is_event) {
+            Weighing pitched = *weighing;
+            pitched.pitch *= part->pitch;
+            power +=
+                square(part->gain) * sound_power_at(part->sound, time_s - part->start_s, &pitched);
+        }
+    }
+    return power;
+}
+
+void part_bounds_add(PartBounds *bounds, const Part *part, double copies) {
+    const PartBounds *inner = &part->sound->part_bounds;
+    bounds->reach_m = greater(bounds->reach_m, part->offset.bounds.reach_m + inner->reach_m);
+    bounds->speed_mps =
+        greater(bounds->speed_mps, part->offset.bounds.speed_mps + inner->speed_mps);
+    bounds->events_per_s += copies * inner->events_per_s;
+    bounds->at_once += copies * greater(inner->at_once, 1);
+}
+
+bool mix_make(Arena *arena, const Part *parts, int count, Sound *sound) {
+    Mix *mix = NULL;
+    TRY_ALLOC(arena, mix, 1);
+    TRY(mix->parts = arena_copy(arena, parts, (size_t)count, sizeof *parts));
+    mix->count = count;
+    sound->data = mix;
+    sound->parts_in = mix_parts;
+    sound->power_at = mix_power;
+    sound->is_event = count > 0;
+    sound->begin_s = count > 0 ? INFINITY : 0;
+    sound->end_s = count > 0 ? -INFINITY : 0;
+    for (const Part *part = parts; part < parts + count; part++) {
+        const Sound *inner = part->sound;
+        sound->is_event &= inner->is_event;
+        sound->begin_s =
+            lesser(sound->begin_s, greater(part->start_s + inner->begin_s, part->gate.from_s));
+        sound->end_s = greater(sound->end_s, lesser(part->start_s + inner->end_s, part->gate.to_s));
+        part_bounds_add(&sound->part_bounds, part, 1);
+    }
+    return true;
+}
+
+bool mix_make_owned(Arena *arena, const Part *parts, int count, const void *owner,
+                    double (*power_at)(const Sound *, double, const Weighing *), Sound *sound) {
+    TRY(mix_make(arena, parts, count, sound));
+    ((Mix *)sound->data)->owner = owner;
+    sound->is_event = false;
+    sound->power_at = power_at;
+    return true;
+}
+
+const void *mix_owner(const Sound *sound) {
+    return ((const Mix *)sound->data)->owner;
+}

@@ -1,0 +1,35 @@
+/* Events at a rate. Those of any stretch of time follow from the key alone. */
+#pragma once
+
+#include "sound/sound.h"
+
+typedef struct {
+    const Sound *event;
+    Gate gate;  /**< on the event's clock */
+    Curve rate; /**< a second, with its integral prepared */
+    bool regular;
+    /** Levels lie within ±spread. The loudest are rarer than the softest by the factor e^rarity. */
+    double spread_db, rarity;
+    double spread_octaves; /**< pitches lie evenly within ± this */
+    double db_per_octave;  /**< of the level with the pitch */
+    Curve gain, pitch;     /**< factors, read at each event's time */
+    Vec3 area_m;           /**< the sides of a box about the source */
+} Scatter;
+
+/** One with no spread of any kind. */
+Scatter scatter_of(const Sound *event, Curve rate);
+
+/** Makes an endless sound of a copy of `scatter`. */
+bool scatter_make(Arena *arena, const Scatter *scatter, Sound *sound);
+
+/** For generators: the same as a part with this power in Pa², at a rate of `usual_rate` and a gain
+ * of 1. */
+bool scatter_part(Reader *reader, const cJSON *node, const SoundContext *context, Scatter *scatter,
+                  double usual_rate, double power_pa2, Part *part);
+
+/** Draws a part's level, pitch and place. */
+Part scatter_draw(const Scatter *scatter, RandomKey key);
+
+/** The mean over those draws of gain² times `measure` at the draw's pitch. */
+double scatter_mean(const Scatter *scatter, const Weighing *weighing,
+                    double (*measure)(const Scatter *scatter, const Weighing *weighing));
