@@ -1,5 +1,5 @@
 assets = files(
-  'engine.json', 'fire.json', 'rain.json', 'sea.json', 'wind.json',
+  'engine.json', 'fire.json', 'mosquito.json', 'rain.json', 'sea.json', 'wind.json',
 )
 
 bundled_assets = custom_target(

@@ -1,5 +1,7 @@
 scenes = files(
-  'doppler.json', 'orbit.json', 'pass-by.json', 'shore.json',
+  'air.json', 'courtyard.json', 'doppler.json', 'fire.json', 'morph.json', 'mosquito.json',
+  'orbit.json', 'oscillator.json', 'pass-by.json', 'shore.json', 'solids.json', 'swarm.json',
+  'water.json', 'widths.json',
 )
 
 bundled_scenes = custom_target(

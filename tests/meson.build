@@ -12,7 +12,8 @@ support = static_library('support', 'support/check.c', 'support/meters.c', 'supp
 )
 
 names = [
-  'analysis', 'command', 'kernels', 'levels', 'library', 'motion', 'scene_files', 'space',
+  'analysis', 'command', 'events', 'kernels', 'levels', 'library', 'motion', 'oscillators',
+  'scene_files', 'space', 'tonal_models',
 ]
 foreach name : names
   program = executable('test_' + name, 'test_' + name + '.c',

@@ -73,7 +73,7 @@ TEST(a_model_written_by_hand_has_its_band_level) {
 }
 
 TEST(every_asset_takes_the_level_asked_for) {
-    static const char *const ASSETS[] = {"engine", "fire", "rain", "sea", "wind"};
+    static const char *const ASSETS[] = {"engine", "fire", "mosquito", "rain", "sea", "wind"};
     EACH(i, ASSETS) {
         assert_near(
             level_a(render_mono(30, PLAYED("'asset': '%s'") ", 'level_dba': 60", ASSETS[i])), 60,

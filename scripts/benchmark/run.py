@@ -41,6 +41,11 @@ def earshot(scene: work.Scene, threads: int = 1, runs: int = RUNS, **environment
                  "", runs, **environment)
 
 
+def analysis() -> Time:
+    earshot(work.bell_in_rain(), runs=1)
+    return timed([str(ROOT / "build/earshot"), "analyze", "scene.wav", "-o", "model.json"])
+
+
 def openal(count: int, *flags: str) -> Time:
     return timed([str(ROOT / "build/openal_peer"), str(work.SECONDS), *flags],
                  work.openal_input(count), 2, ALSOFT_DRIVERS="null")
@@ -78,6 +83,9 @@ def main() -> None:
     row("256 passing noises, binaural", earshot(binaural).cpu_s, "OpenAL Soft", openal(256).cpu_s)
     row("the same, third order", earshot(ambisonic).cpu_s,
         "Csound", csound(work.csound_traffic(256)).cpu_s)
+    drops = work.drops(10000)
+    row("10,000 drops a second, binaural", earshot(drops, runs=2).cpu_s, "real time", drops["duration"])
+    row("analysing a struck bell in rain", analysis().cpu_s, "real time", work.SECONDS)
     threads("binaural", binaural)
     threads("third order", ambisonic)
 

@@ -28,6 +28,20 @@ def traffic(output: Scene, count: int = 256, seconds: float = SECONDS, **keys: A
     return {"duration": seconds, "output": output, "sources": sources}
 
 
+def drops(rate: int) -> Scene:
+    sound = {"type": "population", "sound": {"type": "drop"}, "rate": rate, "area": [20, 20, 0],
+             "pitch_spread": 6}
+    return {"duration": SECONDS, "sources": [{"sound": sound, "position": [0, 0, -1.5]}]}
+
+
+def bell_in_rain() -> Scene:
+    """Modes, partials, transients and noise: every stage of the analysis has work."""
+    sources = [{"sound": {"type": "impact", "material": "bell"}, "start": 0.5},
+               {"sound": {"type": "rain"}, "level_db": 25},
+               {"sound": {"type": "model", "asset": "mosquito"}, "level_db": 35}]
+    return {"duration": SECONDS, "output": {"format": "mono"}, "sources": sources}
+
+
 def openal_input(count: int) -> str:
     return "".join(f"{p.speed_mps} {p.distance_m} {math.radians(p.azimuth_deg)} {p.nearest_s}\n"
                    for p in passers(count))

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /** A mode is fitted to sums over blocks, after being shifted down to 0 Hz. */
-enum { BLOCK = 32, LANES = 8, SEARCHES = 3, NEWTON_STEPS = 12, CHECK_BLOCKS = 32 };
+enum { BLOCK = 64, LANES = 4, SEARCHES = 3, TWIN_ROUNDS = 4, NEWTON_STEPS = 12, CHECK_BLOCKS = 16 };
 
 #define SEARCH_S 1.0
 #define LEAST_HEIGHT_DB 13.0F
@@ -52,14 +52,14 @@ void mode_add(const Mode *mode, double gain, double sample_rate, int64_t age, in
     const double complex s = (2 * PI * I * mode->hz - mode->decay) / sample_rate;
     const Turns turns = turns_of(s);
     const double complex step = cexp(BLOCK * s);
-    const int end =
-        (int)clamp(2.5 * FIT_NEPERS * sample_rate / mode->decay - (double)age, 0, count);
+    const int end = (int)clamp(2 * FIT_NEPERS * sample_rate / mode->decay - (double)age, 0, count);
     double complex z =
         gain * sqrt(2 * mode->power_pa2) * cexp((double)age * s + 2 * PI * I * mode->cycles);
     for (int done = 0; done < end; done += BLOCK) {
         const float re = (float)creal(z);
         const float im = (float)cimag(z);
-        for (int i = 0; i < BLOCK && done + i < end; i++) {
+        const int length = end - done < BLOCK ? end - done : BLOCK;
+        for (int i = 0; i < length; i++) {
             samples[done + i] += re * turns.im[i] + im * turns.re[i];
         }
         z *= step;
@@ -70,25 +70,32 @@ static int blocks_for(const Fit *fit, double decay) {
     return (int)(lesser(fit->count, FIT_NEPERS * fit->rate / decay) / BLOCK);
 }
 
+/* The compiler does not find this way of summing by itself. */
+typedef float Four __attribute__((vector_size(LANES * sizeof(float))));
+
+static inline Four four_at(const float *values, int index) {
+    Four four;
+    memcpy(&four, values + LANES * index, sizeof four);
+    return four;
+}
+
+static inline float sum_of(Four four) {
+    return (four[0] + four[1]) + (four[2] + four[3]);
+}
+
 static void shift_down(Fit *fit, const float *samples, double hz, int blocks) {
     const double complex s = -2 * PI * I * hz / fit->rate;
     const Turns turns = turns_of(s);
     const double complex step = cexp(BLOCK * s);
     double complex z = 1;
     for (int block = 0; block < blocks; block++, samples += BLOCK) {
-        float re[LANES] = {0};
-        float im[LANES] = {0};
-        for (int i = 0; i < BLOCK; i += LANES) {
-            for (int lane = 0; lane < LANES; lane++) {
-                re[lane] += samples[i + lane] * turns.re[i + lane];
-                im[lane] += samples[i + lane] * turns.im[i + lane];
-            }
+        Four re[2] = {{0}};
+        Four im[2] = {{0}};
+        for (int i = 0; i < BLOCK / LANES; i++) {
+            re[i % 2] += four_at(samples, i) * four_at(turns.re, i);
+            im[i % 2] += four_at(samples, i) * four_at(turns.im, i);
         }
-        double complex sum = 0;
-        for (int lane = 0; lane < LANES; lane++) {
-            sum += CMPLX(re[lane], im[lane]);
-        }
-        fit->sums[block] = z * sum;
+        fit->sums[block] = z * CMPLX(sum_of(re[0] + re[1]), sum_of(im[0] + im[1]));
         z *= step;
     }
 }
@@ -120,7 +127,7 @@ static double complex improve(const Fit *fit, int blocks, double complex *s) {
  */
 static bool settle(Fit *fit, Mode *mode) {
     const double per_block = fit->rate / BLOCK;
-    const int blocks = blocks_for(fit, mode->decay / 3);
+    const int blocks = blocks_for(fit, mode->decay / (mode->power_pa2 > 0 ? 1 : 4));
     double complex s = -mode->decay / per_block;
     double complex amplitude = 0;
     shift_down(fit, fit->rest, mode->hz, blocks);
@@ -176,9 +183,22 @@ static void search(Fit *fit, int length, int most, Mode *modes, int *found) {
     }
 }
 
-static void settle_all(Fit *fit, Mode *modes, int *found) {
+static bool has_twin(const Mode *modes, int count, const Mode *mode) {
+    int near = 0;
+    for (int i = 0; i < count; i++) {
+        near += fabs(modes[i].hz - mode->hz) < modes[i].decay + mode->decay;
+    }
+    return near > 1;
+}
+
+/** Twins pull at one another, and so need more rounds than the rest. */
+static void settle_again(Fit *fit, bool twins_only, Mode *modes, int *found) {
     int kept = 0;
     for (int i = 0; i < *found; i++) {
+        if (twins_only && !has_twin(modes, *found, &modes[i])) {
+            modes[kept++] = modes[i];
+            continue;
+        }
         mode_add(&modes[i], 1, fit->rate, 0, fit->count, fit->rest);
         modes[kept] = modes[i];
         kept += settle(fit, &modes[kept]);
@@ -216,9 +236,14 @@ bool modes_fit(Arena *scratch, const float *samples, int count, int sample_rate,
         fit.energy += square(samples[i]);
     }
     *found = 0;
-    for (int i = 0, length = longest; i <= SEARCHES && length >= 8 * BLOCK; i++) {
+    for (int i = 0, length = longest; i <= SEARCHES && length >= 6 * BLOCK; i++) {
         search(&fit, length, most, modes, found);
-        settle_all(&fit, modes, found);
+        for (int round = 0; round < (i == 1 ? TWIN_ROUNDS : 0); round++) {
+            settle_again(&fit, true, modes, found);
+        }
+        if (i == 0 || i == SEARCHES) {
+            settle_again(&fit, false, modes, found);
+        }
         length /= i ? 5 : 1; // the second search finds twins
     }
     int kept = 0;

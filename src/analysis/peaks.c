@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The floor is a low quantile of a span of bins, which partials and their lobes barely move. */
-enum { SPAN = 32, STRIDE = 8, RANK = 6, LOWEST_BIN = 3, WIDEST_SIDE = 16 };
+enum { SPAN = 32, STRIDE = 8, RANK = 6, LOWEST_BIN = 3, WIDEST_SIDE = 16, LANES = 8 };
 #define MEAN_OVER_QUANTILE 4.2F
 
 #define LEAST_HEIGHT 3.0F
@@ -24,20 +24,29 @@ bool peaks_open(Arena *arena, int bins, PeakFinder *finder) {
     return true;
 }
 
-static float low_quantile(const float *values) {
-    float lowest[RANK + 1];
-    for (int i = 0; i <= RANK; i++) {
-        lowest[i] = INFINITY;
+/** Of LANES spans at once, each STRIDE after the last, so that the compiler can use vectors. */
+static void low_quantiles(const float *values, int count, float *floors) {
+    float lowest[RANK + 1][LANES];
+    for (int i = 0; i < (RANK + 1) * LANES; i++) {
+        lowest[i / LANES][i % LANES] = INFINITY;
     }
     for (int i = 0; i < SPAN; i++) {
-        float value = values[i];
+        float carried[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            carried[lane] = values[(lane < count ? lane : 0) * STRIDE + i];
+        }
         for (int k = 0; k <= RANK; k++) {
-            const float kept = lowest[k] < value ? lowest[k] : value;
-            value = lowest[k] < value ? value : lowest[k];
-            lowest[k] = kept;
+#pragma omp simd
+            for (int lane = 0; lane < LANES; lane++) {
+                const float old = lowest[k][lane];
+                lowest[k][lane] = old < carried[lane] ? old : carried[lane];
+                carried[lane] = old > carried[lane] ? old : carried[lane];
+            }
         }
     }
-    return lowest[RANK];
+    for (int lane = 0; lane < LANES && lane < count; lane++) {
+        floors[lane] = MEAN_OVER_QUANTILE * lowest[RANK][lane];
+    }
 }
 
 /** Of the span that starts nearest to `first`. */
@@ -108,8 +117,9 @@ void peaks_find(PeakFinder *finder, const float *power_pa2, int most) {
     for (int bin = 0; bin < finder->bins; bin++) {
         highest = power_pa2[bin] > highest ? power_pa2[bin] : highest;
     }
-    for (int first = 0; first + SPAN <= finder->bins; first += STRIDE) {
-        finder->floors[first / STRIDE] = MEAN_OVER_QUANTILE * low_quantile(power_pa2 + first);
+    const int spans = (finder->bins - SPAN) / STRIDE + 1;
+    for (int span = 0; span < spans; span += LANES) {
+        low_quantiles(power_pa2 + span * STRIDE, spans - span, finder->floors + span);
     }
     finder->count = 0;
     for (int bin = LOWEST_BIN; bin + LOWEST_BIN < finder->bins; bin++) {

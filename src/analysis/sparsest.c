@@ -6,7 +6,7 @@
 enum { CHOICES = 4, MOST_PROBES = 200 };
 
 /** A longer window must be this much better, since it is slower to follow. */
-#define HANDICAP 1.015
+#define HANDICAP 1.06
 
 /** The sum of the amplitudes. For a given power it is least when few bins hold it. */
 static double spread_of(Stft *stft, const Tape *tape, int64_t middle, int longest) {

@@ -1,7 +1,6 @@
 #include "analysis/tracks.h"
 
-#include "analysis/peaks.h"
-#include "base/list.h"
+#include "analysis/chains.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,13 +9,8 @@
 #define STRAY_BINS 1.3
 #define STRAY_SHARE 0.012
 
-/** There are four frames to a window. A peak of noise lives for about three. */
-enum { LEAST_FRAMES = 9, EDGE_FRAMES = 2 };
-#define LEAST_HEIGHT_DB 9.0
-#define SURE_HEIGHT_DB 16.0
-
-/** The level of a narrow noise jumps by about 6 dB from its neighbours half a window away. */
-#define MOST_ROUGHNESS_DB 2.4
+/** There are four frames to a window. Doubtful chains are judged after each stretch of frames. */
+enum { EDGE_FRAMES = 2, STRETCH_FRAMES = 1024 };
 
 struct Lobe {
     int64_t frame;
@@ -24,43 +18,17 @@ struct Lobe {
 };
 
 typedef struct {
-    int64_t first;
-    List peaks;
-} Chain;
-
-typedef struct {
     Arena *arena;
     Tracking *tracking;
     int64_t first_frame, last_frame; /**< of those whose windows lie within the recording */
     PeakFinder finder;
+    const float *power_pa2; /**< the spectrum in hand */
     int count;
     Chain *chains, *next_chains;
     int *claims; /**< for each peak, the chain that it is nearest to */
-    List tracks, lobes;
+    Evidence evidence;
+    List doubtful, tracks, lobes;
 } Tracker;
-
-static double level_of(const Peak *peak) {
-    return 10 * log10f(peak->power_pa2);
-}
-
-static bool is_partial(const Tracker *tracker, const Peak *peaks, int count) {
-    const int64_t frames = tracker->last_frame - tracker->first_frame + 1;
-    double height_db = 0;
-    double roughness_db = 0;
-    for (int i = 0; i < count; i++) {
-        height_db += (double)peaks[i].height_db / count;
-    }
-    for (int i = 2; i + 2 < count; i++) {
-        roughness_db +=
-            fabs(level_of(&peaks[i]) - (level_of(&peaks[i - 2]) + level_of(&peaks[i + 2])) / 2) /
-            (count - 4);
-    }
-    if (count < LEAST_FRAMES) { // it must then fill a short snapshot
-        return count == frames && height_db > SURE_HEIGHT_DB;
-    }
-    return height_db > LEAST_HEIGHT_DB &&
-           roughness_db < MOST_ROUGHNESS_DB * (height_db > SURE_HEIGHT_DB ? 1.4 : 1);
-}
 
 /** A track that meets an end of the recording is held up to it. */
 static bool keep_track(Tracker *tracker, const Chain *chain) {
@@ -85,10 +53,27 @@ static bool keep_track(Tracker *tracker, const Chain *chain) {
     return list_append(&tracker->tracks, &track, tracker->arena->report);
 }
 
+static bool settle_doubts(Tracker *tracker) {
+    bool ok = true;
+    for (size_t i = 0; i < tracker->doubtful.count; i++) {
+        Chain *chain = (Chain *)tracker->doubtful.items + i;
+        ok = ok && (!evidence_supports(&tracker->evidence, chain) || keep_track(tracker, chain));
+        free(chain->peaks.items);
+    }
+    tracker->doubtful.count = 0;
+    evidence_clear(&tracker->evidence);
+    return ok;
+}
+
 static bool end_chain(Tracker *tracker, Chain *chain) {
-    const bool ok = !is_partial(tracker, chain->peaks.items, (int)chain->peaks.count) ||
-                    keep_track(tracker, chain);
-    free(chain->peaks.items);
+    const Verdict verdict =
+        chain_verdict(chain, tracker->last_frame - tracker->first_frame + 1, &tracker->evidence);
+    const bool waits =
+        verdict == DOUBTFUL && list_append(&tracker->doubtful, chain, tracker->arena->report);
+    const bool ok = verdict == SURE ? keep_track(tracker, chain) : waits || verdict == NO_PARTIAL;
+    if (!waits) {
+        free(chain->peaks.items);
+    }
     chain->peaks.items = NULL;
     return ok;
 }
@@ -123,12 +108,13 @@ static bool link_peaks(Tracker *tracker, int64_t frame) {
     claim_peaks(tracker);
     for (int p = 0; p < tracker->finder.count; p++) {
         Chain *chain = &tracker->next_chains[p];
-        *chain = (Chain){frame, {.item_size = sizeof(Peak)}};
+        *chain = (Chain){frame, {.item_size = sizeof(Peak)}, {0}};
         if (tracker->claims[p] >= 0) {
             *chain = tracker->chains[tracker->claims[p]];
             tracker->chains[tracker->claims[p]].peaks.items = NULL;
         }
-        ok &= list_append(&chain->peaks, &tracker->finder.peaks[p], tracker->arena->report);
+        ok &= chain_add(chain, &tracker->finder.peaks[p], tracker->power_pa2, tracker->finder.bins,
+                        tracker->arena->report);
     }
     for (int c = 0; c < tracker->count; c++) {
         ok &= !tracker->chains[c].peaks.items || end_chain(tracker, &tracker->chains[c]);
@@ -148,6 +134,10 @@ static bool follow(Arena *scratch, Feed feed, Tracker *tracker) {
     TRY(tape_open(scratch, feed, tracking->window, 0, &tape) &&
         peaks_open(scratch, bins, &tracker->finder));
     TRY(stft_open(scratch, tracking->window, TAPER_BLACKMAN, &stft));
+    tracker->evidence =
+        (Evidence){.bins = bins, .bin_hz = (double)tracking->sample_rate / tracking->window};
+    TRY_ALLOC(scratch, tracker->evidence.summed_pa2, bins);
+    tracker->power_pa2 = stft.power_pa2;
     TRY_ALLOC(scratch, tracker->chains, tracking->most);
     TRY_ALLOC(scratch, tracker->next_chains, tracking->most);
     TRY_ALLOC(scratch, tracker->claims, tracking->most);
@@ -157,6 +147,9 @@ static bool follow(Arena *scratch, Feed feed, Tracker *tracker) {
         stft_take(&stft, &tape, middle, bins);
         peaks_find(&tracker->finder, stft.power_pa2, tracking->most);
         TRY(link_peaks(tracker, frame));
+        evidence_add(&tracker->evidence, stft.power_pa2);
+        const bool ends_soon = tracker->last_frame - frame < STRETCH_FRAMES / 2;
+        TRY(frame % STRETCH_FRAMES > 0 || ends_soon || settle_doubts(tracker));
     }
     return true;
 }
@@ -172,11 +165,14 @@ bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Mo
                        tracking,
                        EDGE_FRAMES,
                        tracking->length / hop - EDGE_FRAMES,
+                       .doubtful.item_size = sizeof(Chain),
                        .tracks.item_size = sizeof(Track),
                        .lobes.item_size = sizeof(Lobe)};
     bool ok = follow(scratch, feed, &tracker);
     tracker.finder.count = 0;
     ok &= !tracker.claims || link_peaks(&tracker, 0);
+    ok &= !tracker.claims || settle_doubts(&tracker);
+    free(tracker.doubtful.items);
     model->track_hop_s = (double)hop / tracking->sample_rate;
     model->tracks = tracker.tracks.items;
     model->track_count = (int)tracker.tracks.count;

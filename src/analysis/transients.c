@@ -5,6 +5,9 @@
 #define HOLD_SURPRISE 6.0
 #define UNREST_FACTOR 6.0
 
+/** A band of a bin or two must rise by this factor. The lowest, of less, is left alone. */
+#define NARROW_CHANCE 16.0
+
 #define BACKGROUND_FRAMES 16.0
 #define UNREST_FRAMES 150.0
 
@@ -40,8 +43,8 @@ static void take_excess(Transients *t, Sieve *sieve, const double *power_pa2) {
     float *row = &t->frames[t->count++ * BURST_BANDS];
     double left[BURST_BANDS + 1] = {0};
     for (int band = 0; band < BURST_BANDS; band++) {
-        const double chance = t->freedom[band] > 2 ? 1 + 2 / sqrt(t->freedom[band]) : 10;
-        const bool stands_out = power_pa2[band] > chance * t->background[band];
+        const double chance = t->freedom[band] > 2 ? 1 + 2 / sqrt(t->freedom[band]) : NARROW_CHANCE;
+        const bool stands_out = band > 0 && power_pa2[band] > chance * t->background[band];
         row[band] = stands_out ? (float)(share * (power_pa2[band] - t->background[band])) : 0;
         left[band] = stands_out ? greater(1 - row[band] / power_pa2[band], 0) : 1;
     }

@@ -31,6 +31,15 @@ static double heard_s(const Branch *branch, double emission_s) {
                           &scene->listener.path, emission_s);
 }
 
+static bool is_still(const Listener *listener, const Voice *voice) {
+    const Source *source = voice->source;
+    const Path *own = &voice->emitter.path;
+    return !own->form && !listener->path.form &&
+           own->bounds.speed_mps + listener->path.bounds.speed_mps == 0 &&
+           !listener->yaw_deg.form && !listener->pitch_deg.form && !listener->roll_deg.form &&
+           !source->width_deg.form && !source->vertical_deg.form && !source->correlation.form;
+}
+
 static bool add_leaf(Branch *branch) {
     Voice *voice = &branch->voice;
     const Sound *sound = voice->sound;
@@ -51,6 +60,7 @@ static bool add_leaf(Branch *branch) {
         closing_s = lesser(closing_s, link->gate.to_s - link->gate.fall_s);
     }
     voice->gain *= sound->is_event ? sqrt(speed) : 1;
+    voice->is_still = is_still(&branch->chunk->scene->listener, voice);
     voice->first_s = heard_s(branch, from_s);
     voice->last_s = heard_s(branch, to_s);
     voice->open_s = heard_s(branch, open_s);
@@ -103,7 +113,8 @@ static bool take_part(void *taker, const Part *part) {
     }
     if (part->offset.bounds.reach_m > 0) {
         TRY(path_add(&branch.chunk->passing, &part->offset, voice->start_s, &voice->emitter.path));
-        voice->nearest_m = greater(voice->nearest_m - part->offset.bounds.reach_m, 0);
+        voice->nearest_m =
+            greater(voice->nearest_m - part->offset.bounds.reach_m, voice->emitter.min_distance_m);
     }
     return unfold(&branch);
 }

@@ -5,18 +5,21 @@
 /** A gain curve that changes by less than this in a block is joined by cubics too. */
 #define SMOOTH_DB 0.3
 
+static Arrival arrival_of(const Trace *trace, double time_s) {
+    const Motion ear = path_at(&trace->scene->listener.path, time_s);
+    return arrival_at(&trace->voice->emitter, trace->scene->air.speed_of_sound_mps, &ear, time_s);
+}
+
 static void solve_border(Trace *trace, int slot) {
-    const Scene *scene = trace->scene;
     const double time_s =
-        (double)((trace->block + slot - 1) * READING_SAMPLES) / scene->output.sample_rate;
-    const Motion ear = path_at(&scene->listener.path, time_s);
-    const Arrival arrival =
-        arrival_at(&trace->voice->emitter, scene->air.speed_of_sound_mps, &ear, time_s);
-    trace->emission_s[slot] = arrival.emission_s;
+        (double)((trace->block + slot - 1) * READING_SAMPLES) / trace->scene->output.sample_rate;
+    const bool is_still = trace->voice->is_still;
+    const Arrival arrival = is_still ? trace->at_zero : arrival_of(trace, time_s);
+    trace->emission_s[slot] = arrival.emission_s + (is_still ? time_s : 0);
     trace->doppler[slot] = arrival.doppler;
     trace->gain[slot] = trace->per_sample & PER_SAMPLE_SPREADING ? arrival.gain : 1;
     if (trace->per_sample & PER_SAMPLE_GAIN && trace->gain_is_smooth) {
-        trace->gain[slot] *= voice_curve_gain(trace->voice, arrival.emission_s);
+        trace->gain[slot] *= voice_curve_gain(trace->voice, trace->emission_s[slot]);
     }
 }
 
@@ -24,6 +27,9 @@ Trace trace_open(const Scene *scene, const Voice *voice, unsigned per_sample, in
     const CurveBounds *db = &voice->source->gain_db.bounds;
     const double step_db = db->jump + db->slope * READING_SAMPLES / scene->output.sample_rate;
     Trace trace = {scene, voice, per_sample, step_db < SMOOTH_DB, .block = block};
+    if (voice->is_still) {
+        trace.at_zero = arrival_of(&trace, 0);
+    }
     for (int slot = 0; slot < 3; slot++) {
         solve_border(&trace, slot);
     }

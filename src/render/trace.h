@@ -10,6 +10,7 @@ typedef struct {
     unsigned per_sample;
     bool gain_is_smooth;
     int64_t block;
+    Arrival at_zero; /**< of a voice that is still */
     /* At the borders from one block before this one to one after it. */
     double emission_s[4], doppler[4], gain[4];
 } Trace;

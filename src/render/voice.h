@@ -30,7 +30,8 @@ typedef struct {
     double gain;
     Emitter emitter;
     double nearest_m;
-    bool pinned; /**< as in Part */
+    bool is_still; /**< nothing about its way to the listener ever changes */
+    bool pinned;   /**< as in Part */
     double across, upward;
 } Voice;
 

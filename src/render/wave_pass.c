@@ -22,7 +22,10 @@ struct WaveDesk {
     Pose poses[GROUP];
     CausalEars ears;
     float *ear_rows[4];
-    float *taper, *frame, *spectrum, *samples, *gains;
+    Vec3 ears_toward;
+    float ears_turn;
+    float *tapers[2]; /**< for a voice that moves, and for one that is still */
+    float *frame, *spectrum, *samples, *gains;
     float *wave;        /**< one voice throughout a group */
     int64_t wave_first; /**< sample */
 };
@@ -45,14 +48,16 @@ static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     }
     TRY(!output->panner.hrtf ||
         causal_ears_open(arena, output->panner.hrtf, output->sample_rate, &desk->ears));
-    TRY_ALLOC(arena, desk->taper, 2 * desk->hop);
+    TRY_ALLOC(arena, desk->tapers[0], 2 * desk->hop);
+    TRY_ALLOC(arena, desk->tapers[1], 2 * desk->hop);
     TRY_ALLOC(arena, desk->frame, desk->size);
     TRY_ALLOC(arena, desk->spectrum, desk->size + 2);
     TRY_ALLOC(arena, desk->samples, desk->size);
     TRY_ALLOC(arena, desk->gains, MAX_POINTS * output->panner.channels);
     TRY_ALLOC(arena, desk->wave, (GROUP + 1) * desk->hop + desk->echo_reach + 2 * READING_SAMPLES);
     for (int i = 0; i < 2 * desk->hop; i++) {
-        desk->taper[i] = (float)(square(sin(PI * i / (2 * desk->hop))) / desk->size);
+        desk->tapers[0][i] = (float)(square(sin(PI * i / (2 * desk->hop))) / desk->size);
+        desk->tapers[1][i] = 1 / (float)desk->size;
     }
     return true;
 }
@@ -89,8 +94,8 @@ static void read_wave(const Chunk *chunk, WaveDesk *desk, const Voice *voice, in
  * The echoes are mixed by a cosine transform, so they cancel in the sum of the points, which is the
  * pressure, and the points' summed power is the same at every frequency.
  */
-static void cut_frame(WaveDesk *desk, int64_t first, const Spread *spread, int point,
-                      double apart) {
+static void cut_frame(WaveDesk *desk, const float *restrict taper, int64_t first,
+                      const Spread *spread, int point, double apart) {
     const bool own = point < spread->own_count;
     const int count = own ? spread->own_count : spread->count - spread->own_count;
     const double angle = PI * ((own ? point : point - spread->own_count) + 0.5) / count;
@@ -104,7 +109,7 @@ static void cut_frame(WaveDesk *desk, int64_t first, const Spread *spread, int p
             (float)(spread->share[point] * (echo ? apart * sqrt(2) * cos(echo * angle) : 1));
         const float *restrict wave = desk->wave + (first - delay - desk->wave_first);
         for (int i = 0; i < length; i++) {
-            frame[i] += gain * desk->taper[i] * wave[i];
+            frame[i] += gain * taper[i] * wave[i];
         }
     }
 }
@@ -123,16 +128,20 @@ static void transform_frame(WaveDesk *desk, const AirLoss *air, SpectrumBus *bus
     bus->kernels->absorb(air, (int)bins, re, im);
 }
 
+/** A point that has not moved since the last call, as in a still voice, keeps its rows. */
 static void add_to_ears(WaveDesk *desk, Vec3 toward, SpectrumBus *bus) {
-    const Ears ears = causal_ears_toward(&desk->ears, toward);
     float *const *rows = desk->ear_rows;
-    for (int i = 0; i < 4; i++) {
-        bus->kernels->blend(ears.rows, ears.weight, (size_t)i * (size_t)desk->ears.hrtf->stride,
-                            desk->size / 2, rows[i]);
+    if (vec_distance(toward, desk->ears_toward) > 0) {
+        const Ears ears = causal_ears_toward(&desk->ears, toward);
+        for (int i = 0; i < 4; i++) {
+            bus->kernels->blend(ears.rows, ears.weight, (size_t)i * (size_t)desk->ears.hrtf->stride,
+                                desk->size / 2, rows[i]);
+        }
+        desk->ears_toward = toward;
+        desk->ears_turn = (float)(PI * ears.lag_s * desk->ears.sample_rate / desk->size);
     }
-    const float turn = (float)(PI * ears.lag_s * desk->ears.sample_rate / desk->size);
     spectrum_bus_add_ears(bus, desk->size / 2,
-                          &(EarFilter){rows[0], rows[2], turn, rows[1], rows[3]});
+                          &(EarFilter){rows[0], rows[2], desk->ears_turn, rows[1], rows[3]});
 }
 
 static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, int64_t frame,
@@ -150,7 +159,7 @@ static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, in
         streams_points(panner, &spread, desk->gains);
     }
     for (int p = 0; p < spread.count; p++) {
-        cut_frame(desk, (frame - 1) * desk->hop, &spread, p,
+        cut_frame(desk, desk->tapers[voice->is_still], (frame - 1) * desk->hop, &spread, p,
                   panner->hrtf ? sqrt(1 - spread.coherence) : 1);
         transform_frame(desk, &air, bus);
         if (panner->hrtf) {
@@ -182,7 +191,9 @@ static void add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, Fr
     read_wave(chunk, desk, voice, ((int64_t)first - 1) * desk->hop - desk->echo_reach,
               ((int64_t)last + 1) * desk->hop);
     for (int64_t frame = (int64_t)first; frame <= (int64_t)last; frame++) {
-        add_frame(chunk, desk, voice, frame, (int)(frame - group.first));
+        if (!voice->is_still || frame % 2 == 0) { // a fixed filter needs no overlap
+            add_frame(chunk, desk, voice, frame, (int)(frame - group.first));
+        }
     }
 }
 

@@ -16,14 +16,14 @@ static const double HISS_DB[WASH_OCTAVES] = {-50, -40, -30, -20, -10, -4, -4, -4
 /** Small ticks all the time, and now and then a snap. */
 static const struct {
     double low_hz, high_hz, ring_s, rate, spread_db, power;
-} CRACKLES[] = {{500, 5000, 0.0008, 14, 16, 0.003}, {2600, 19000, 0.0004, 9, 24, 0.012}};
+} CRACKLES[] = {{500, 5000, 0.0008, 30, 12, 0.002}, {2600, 19000, 0.0004, 9, 24, 0.009}};
 
 static Sway roar(const void *data, const Moment *moment, const Weighing *weighing) {
     const Fire *fire = data;
     const double t = moment->time_s;
-    const double flicker = 0.14 * even_wander(fire->random, 0, t / 3) +
-                           0.25 * even_wander(fire->random, 1, 3 * t) +
-                           0.3 * even_wander(fire->random, 2, 13 * t);
+    const double flicker = 0.1 * even_wander(fire->random, 0, t / 3) +
+                           0.16 * even_wander(fire->random, 1, 3 * t) +
+                           0.45 * even_wander(fire->random, 2, 13 * t);
     return (Sway){control_at(&fire->roar, t, weighing) * exp(flicker), exp(0.4 * flicker), 0};
 }
 
@@ -32,7 +32,7 @@ static Sway hiss(const void *data, const Moment *moment, const Weighing *weighin
     const double t = moment->time_s;
     const double spurt =
         0.5 * even_wander(fire->random, 3, t / 1.5) + 0.6 * even_wander(fire->random, 4, 9 * t);
-    return (Sway){0.024 * control_at(&fire->hiss, t, weighing) * exp(spurt), 1, 0};
+    return (Sway){0.06 * control_at(&fire->hiss, t, weighing) * exp(spurt), 1, 0};
 }
 
 static bool read_fire(Reader *reader, const cJSON *node, const SoundContext *context,
@@ -66,7 +66,7 @@ static const Key FIRE_KEYS[] = {
     {"hiss", &CURVE_TYPE, offsetof(Fire, hiss), "1", 0, 100, NULL,
      "The amplitude of gas and steam."},
     {"crackle", &CURVE_TYPE, offsetof(Fire, crackle), "1", 0, 100, NULL,
-     "How often it crackles: 1 is 23 times a second."},
+     "How often it crackles: 1 is 39 times a second."},
     {0},
 };
 

@@ -13,20 +13,27 @@ double weighed_noise(const Envelope *envelope, double pitch, const Layering *lay
                                 : envelope_power(envelope);
 }
 
+/** Of two sines, without the terms that swing faster than `slow_hz`. */
+static double mean_product(const Partial *a, const Partial *b, double slow_hz) {
+    const double beat = fabs(a->hz - b->hz) <= slow_hz ? cos(2 * PI * (a->cycles - b->cycles)) : 0;
+    const double ripple = a->hz + b->hz < slow_hz ? cos(2 * PI * (a->cycles + b->cycles)) : 0;
+    return a->amplitude_pa * b->amplitude_pa * (beat - ripple) / 2;
+}
+
 static double partials_power(const Sound *sound, const Moment *moment, const Weighing *weighing) {
     const Partial *p = weighing->room;
     const int count = sound->partial_count;
-    const double coherent_hz = sound->is_event ? BEATING_HZ : 0;
+    // Early in an event, even distant partials have not yet drifted apart.
+    const double coherent_hz =
+        sound->is_event ? greater(BEATING_HZ, 5 / (moment->time_s - sound->begin_s + 1e-6)) : 0;
     double power = 0;
     sound->partials_at(sound->data, moment, weighing->room);
     for (int i = 0; i < count; i++) {
-        double together = p[i].amplitude_pa / 2;
-        for (int j = 0; j < i && count <= MOST_BEATING_PARTIALS; j++) {
-            if (fabs(p[i].hz - p[j].hz) <= coherent_hz) {
-                together += p[j].amplitude_pa * cos(2 * PI * (p[i].cycles - p[j].cycles));
-            }
+        weighing->room[i].amplitude_pa *= sqrt(weighing_gain(weighing, p[i].hz));
+        const bool pairs = count <= MOST_BEATING_PARTIALS;
+        for (int j = pairs ? 0 : i; j <= i; j++) {
+            power += mean_product(&p[i], &p[j], coherent_hz) * (j < i ? 2 : 1);
         }
-        power += p[i].amplitude_pa * together * weighing_gain(weighing, p[i].hz);
     }
     return power;
 }

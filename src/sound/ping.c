@@ -19,46 +19,64 @@ Ping bubble_ping(double radius_mm, double rise) {
     return (Ping){hz, decay, 1, rise * decay};
 }
 
-static double phase_at(const Ping *ping, double time_s) {
-    return 2 * PI * ping->hz * time_s * (1 + ping->rise * time_s / 2);
+static double cycles_at(const Ping *ping, double time_s) {
+    return ping->hz * time_s * (1 + ping->rise * time_s / 2);
 }
 
 static double fade_at(const Ping *ping, double time_s, double step_s) {
-    return nyquist_fade((ping->hz * (1 + ping->rise * time_s) + ping->decay / 2) * step_s, 1);
+    return clamp((ping_length_s(ping) - time_s) * ping->decay, 0, 1) *
+           nyquist_fade((ping->hz * (1 + ping->rise * time_s) + ping->decay / 2) * step_s, 1);
 }
 
-/** Within a block the phase is a parabola, so two complex products give each next sample. */
+/** sin(2π·cycles), in a form that the compiler can run on vectors. */
+static inline float sine_of(float cycles) {
+    const float rounder = 12582912.0F; // adding this rounds to a whole number
+    const float within = cycles - ((cycles + rounder) - rounder);
+    const float x = 2 * (float)PI * copysignf(0.25F - fabsf(0.25F - fabsf(within)), within);
+    const float y = x * x;
+    return x +
+           x * y *
+               (-0.166666571F + y * (8.33301729e-3F + y * (-1.98066152e-4F + y * 2.60005477e-6F)));
+}
+
+static void fill_envelope(const Ping *ping, double first_s, double step_s, float *envelope) {
+    enum { STRIDE = 8 };
+    const double keep = exp(-ping->decay * step_s);
+    double size = ping->amplitude_pa * exp(lesser(-ping->decay * first_s, 60));
+    for (int i = 0; i < STRIDE; i++) {
+        envelope[i] = (float)size;
+        size *= keep;
+    }
+    const float stride_keep = (float)square(square(square(keep)));
+    for (int i = STRIDE; i < READING_SAMPLES; i++) {
+        envelope[i] = envelope[i - STRIDE] * stride_keep;
+    }
+    for (int i = 0; i < READING_SAMPLES && first_s + i * step_s < ONSET_S; i++) {
+        envelope[i] *= (float)smooth_step((first_s + i * step_s) * (1 / ONSET_S));
+    }
+}
+
+/** Within a block the phase is taken as a parabola. */
 void ping_add(const Ping *ping, const Reading *reading, float *samples) {
     const double first_s = reading->c[0];
     const double last_s = reading_time_s(reading, READING_SAMPLES);
     const double step_s = (last_s - first_s) / READING_SAMPLES;
-    if (last_s <= 0 || first_s > ping_length_s(ping)) {
+    const float fade = (float)fade_at(ping, greater(first_s, 0), step_s);
+    const float fade_step = ((float)fade_at(ping, last_s, step_s) - fade) / READING_SAMPLES;
+    if (last_s <= 0 || first_s > ping_length_s(ping) || fade == 0) {
         return;
     }
-    const double first = phase_at(ping, first_s);
-    const double middle = phase_at(ping, reading_time_s(reading, READING_SAMPLES / 2.0)) - first;
-    const double last = phase_at(ping, last_s) - first;
-    const double bend = 2 * (last - 2 * middle) / square(READING_SAMPLES);
-    const double turn = (4 * middle - last) / READING_SAMPLES + bend;
-    const int skipped = (int)greater(ceil(-first_s / step_s), 0);
-    const double size = ping->amplitude_pa * exp(-ping->decay * (first_s + skipped * step_s));
-    const double phase = first + skipped * (turn + bend * (skipped - 1));
-    const double keep = exp(-ping->decay * step_s);
-    const double fades[] = {fade_at(ping, greater(first_s, 0), step_s),
-                            fade_at(ping, last_s, step_s)};
-    double z[] = {size * cos(phase), size * sin(phase)};
-    double w[] = {keep * cos(turn + 2 * bend * skipped), keep * sin(turn + 2 * bend * skipped)};
-    const double u[] = {cos(2 * bend), sin(2 * bend)};
-    for (int i = skipped; i < READING_SAMPLES; i++) {
-        const double onset =
-            first_s < ONSET_S ? smooth_step((first_s + i * step_s) * (1 / ONSET_S)) : 1;
-        samples[i] += (float)(z[1] * onset * lerp(fades[0], fades[1], i * (1.0 / READING_SAMPLES)));
-        const double z_re = z[0] * w[0] - z[1] * w[1];
-        const double w_re = w[0] * u[0] - w[1] * u[1];
-        z[1] = z[0] * w[1] + z[1] * w[0];
-        w[1] = w[0] * u[1] + w[1] * u[0];
-        z[0] = z_re;
-        w[0] = w_re;
+    const double first = cycles_at(ping, first_s);
+    const double middle = cycles_at(ping, reading_time_s(reading, READING_SAMPLES / 2.0)) - first;
+    const double last = cycles_at(ping, last_s) - first;
+    const float start = (float)(first - floor(first));
+    const float turn = (float)((4 * middle - last) / READING_SAMPLES);
+    const float bend = (float)(2 * (last - 2 * middle) / square(READING_SAMPLES));
+    float envelope[READING_SAMPLES];
+    fill_envelope(ping, first_s, step_s, envelope);
+    for (int i = 0; i < READING_SAMPLES; i++) {
+        const float n = (float)i;
+        samples[i] += envelope[i] * (fade + n * fade_step) * sine_of(start + n * (turn + n * bend));
     }
 }
 

@@ -18,9 +18,9 @@ Ping bubble_ping(double radius_mm, double rise);
 void ping_add(const Ping *ping, const Reading *reading, float *samples);
 double ping_power(const Ping *ping, double time_s, const Weighing *weighing);
 
-/** When it has fallen by 70 dB. */
+/** It has then fallen by 56 dB, and is faded out on top of that. */
 static inline double ping_length_s(const Ping *ping) {
-    return 8 / ping->decay;
+    return 6.5 / ping->decay;
 }
 
 /** An event of these pings. Each playing shifts each one by up to ± `jitter_octaves`. */

@@ -68,8 +68,8 @@ static bool take_bursts(const Events *events, const PartQuery *query, const Leg 
     const Deck *deck = events->deck;
     const Model *model = deck->reel.model;
     const double shift_s = leg->from_s - leg->place_s;
-    const double from_s =
-        greater(reel_wound_s(&deck->reel, query->from_s - events->burst.end_s), leg->from_s);
+    const double from_s = greater(reel_wound_s(&deck->reel, query->from_s - events->burst.end_s),
+                                  greater(leg->from_s, shift_s + reel_edge_s(&deck->reel)));
     const double to_s =
         lesser(reel_wound_s(&deck->reel, query->to_s - events->burst.begin_s), leg->to_s);
     int first = 0;

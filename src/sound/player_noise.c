@@ -3,16 +3,13 @@
 
 #include <string.h>
 
-/** Editors fade the very ends of a recording, so a loop leaves this much of each out. */
-#define EDGE_S 0.05
-
 /** In a morph, no valley counts as deeper than this below the highest density. */
 #define LEAST_SHARE 1e-9F
 
 static void add_leg(const Reel *reel, const Leg *leg, double wound_s, double share,
                     float *power_pa2) {
     const Model *model = reel->model;
-    const double edge_s = reel->kind == REEL_ONCE ? 0 : lesser(EDGE_S, model->duration_s / 8);
+    const double edge_s = reel_edge_s(reel);
     const double place_s = edge_s + fabs(leg->place_s + wound_s - leg->from_s - edge_s);
     const double last_s = model->duration_s - edge_s;
     const double mirrored_s =

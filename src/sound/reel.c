@@ -1,6 +1,7 @@
 #include "sound/reel.h"
 
 #define SEAM_S 0.15
+#define EDGE_S 0.05
 
 /** The borders of a walk's legs stray by this share of a leg, so that they keep no beat. */
 #define STRAY 0.3
@@ -49,6 +50,10 @@ Leg reel_leg_at(const Reel *reel, double wound_s) {
     const Leg leg = reel_leg(reel, (int64_t)floor(wound_s / reel->leg_s));
     const int step = (wound_s >= leg.to_s) - (wound_s < leg.from_s);
     return step ? reel_leg(reel, leg.index + step) : leg;
+}
+
+double reel_edge_s(const Reel *reel) {
+    return has_seams(reel) ? lesser(EDGE_S, reel->model->duration_s / 8) : 0;
 }
 
 double reel_seam_s(const Reel *reel) {

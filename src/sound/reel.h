@@ -41,5 +41,9 @@ Leg reel_leg(const Reel *reel, int64_t index);
 Leg reel_leg_at(const Reel *reel, double wound_s);
 ReelPlace reel_place(const Reel *reel, double time_s);
 
+/** Editors fade the very ends of a recording, so a loop leaves this much of each one's noise out.
+ */
+double reel_edge_s(const Reel *reel);
+
 /** A seam reaches this far, wound, to either side. */
 double reel_seam_s(const Reel *reel);

@@ -7,7 +7,7 @@ enum { WAVES_AT_ONCE = 3 };
 
 static const double BREAK_DB[WASH_OCTAVES] = {-30, -20, -13, -9, -6, -5, -7.5, -10.5, -15, -22};
 static const double FOAM_DB[WASH_OCTAVES] = {-50, -40, -30, -20, -12, -7, -5, -5, -8, -14};
-static const double RUMBLE_DB[WASH_OCTAVES] = {-12, -8, -7, -6, -6, -8, -13, -19, -26, -33};
+static const double RUMBLE_DB[WASH_OCTAVES] = {-14, -10, -8, -7, -6, -6, -9, -13, -18, -24};
 
 typedef struct {
     Curve height_m, period_s;
@@ -23,7 +23,7 @@ static double surge(const Waves *waves, double time_s, const Weighing *weighing,
     double power = 0;
     for (int64_t wave = newest - WAVES_AT_ONCE; wave <= newest; wave++) {
         const double age = cycles - (double)wave - 0.3 * random_signed(waves->random, wave);
-        const double size = exp(0.55 * even_draw(waves->random + 1, wave));
+        const double size = exp(0.7 * even_draw(waves->random + 1, wave));
         power += age > 0 ? square(size * smooth_step(age / rise) * exp(-age / fall)) : 0;
     }
     return power;
@@ -39,9 +39,9 @@ static Sway scaled(const Waves *waves, double time_s, const Weighing *weighing, 
 static Sway breaking(const void *data, const Moment *moment, const Weighing *weighing) {
     const Waves *waves = data;
     const double t = moment->time_s;
-    const double gain = sqrt(surge(waves, t, weighing, 0.2, 0.17));
+    const double gain = sqrt(surge(waves, t, weighing, 0.26, 0.16));
     const double churn =
-        0.4 * even_wander(waves->random, 2, 2.3 * t) + 0.3 * even_wander(waves->random, 3, 11 * t);
+        0.6 * even_wander(waves->random, 2, 2.3 * t) + 0.45 * even_wander(waves->random, 3, 11 * t);
     return scaled(waves, t, weighing, gain * exp(churn), clamp(3 * gain - 1.3, -1.3, 0.5));
 }
 
@@ -53,7 +53,7 @@ static Sway foaming(const void *data, const Moment *moment, const Weighing *weig
 static Sway rumbling(const void *data, const Moment *moment, const Weighing *weighing) {
     const Waves *waves = data;
     return scaled(waves, moment->time_s, weighing,
-                  0.085 * exp(0.5 * even_wander(waves->random, 4, moment->time_s / 2)), 0);
+                  0.14 * exp(0.5 * even_wander(waves->random, 4, moment->time_s / 2)), 0);
 }
 
 static bool read_waves(Reader *reader, const cJSON *node, const SoundContext *context,

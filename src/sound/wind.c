@@ -24,9 +24,9 @@ typedef struct {
 
 /** The speed of the moment, over the usual one. */
 static double gusting(const Wind *wind, double time_s, const Weighing *weighing) {
-    const double gust = 0.42 * even_wander(wind->random, 0, time_s / 4.3) +
-                        0.24 * even_wander(wind->random, 1, time_s / 1.1) +
-                        0.1 * even_wander(wind->random, 2, time_s / 0.27);
+    const double gust = 0.34 * even_wander(wind->random, 0, time_s / 4.3) +
+                        0.26 * even_wander(wind->random, 1, time_s / 1.1) +
+                        0.16 * even_wander(wind->random, 2, time_s / 0.27);
     return control_at(&wind->speed_mps, time_s, weighing) / USUAL_MPS *
            exp(control_at(&wind->gusts, time_s, weighing) * gust);
 }
@@ -84,7 +84,7 @@ static const Key WIND_KEYS[] = {
     {"speed", &CURVE_TYPE, offsetof(Wind, speed_mps), "8", 0, 70, "m/s",
      "Twice the speed is 18 dB louder, and higher."},
     {"gusts", &CURVE_TYPE, offsetof(Wind, gusts), "0.6", 0, 2, NULL,
-     "0 is steady. At 1 the speed varies by about 20 %."},
+     "0 is steady. At 1 the speed varies by about 18 %."},
     {"whistle", &CURVE_TYPE, offsetof(Wind, whistle), "0.2", 0, 10, NULL,
      "The amplitude of tones from wires and twigs; at 1 they match the rush."},
     {0},

@@ -2,6 +2,9 @@
 
 #define LAG_BELOW_HZ 1500.0
 
+/** A response is cut to this share of the window, or its tail would wrap round into a pre-echo. */
+#define CAUSAL_SHARE 0.34
+
 bool causal_ears_open(Arena *arena, const Hrtf *hrtf, int sample_rate, CausalEars *ears) {
     const size_t corners = (size_t)hrtf->mesh.corner_count;
     *ears = (CausalEars){.hrtf = hrtf, .sample_rate = sample_rate};
@@ -28,8 +31,18 @@ static void make_causal(CausalEars *ears, const float *magnitude, float *re, flo
     }
     fft_forward(ears->forward, ears->samples, ears->spectrum);
     for (int bin = 0; bin <= window / 2; bin++) {
-        re[bin] = magnitude[bin] * cosf(ears->spectrum[2 * bin + 1]);
-        im[bin] = magnitude[bin] * sinf(ears->spectrum[2 * bin + 1]);
+        const float phase = ears->spectrum[2 * bin + 1];
+        ears->spectrum[2 * bin] = magnitude[bin] * cosf(phase);
+        ears->spectrum[2 * bin + 1] = magnitude[bin] * sinf(phase);
+    }
+    fft_inverse(ears->inverse, ears->spectrum, ears->samples);
+    for (int i = 0; i < window; i++) {
+        ears->samples[i] *= (float)(smooth_step(3 - 3 * i / (CAUSAL_SHARE * window)) / window);
+    }
+    fft_forward(ears->forward, ears->samples, ears->spectrum);
+    for (int bin = 0; bin <= window / 2; bin++) {
+        re[bin] = ears->spectrum[2 * bin];
+        im[bin] = ears->spectrum[2 * bin + 1];
     }
 }
 

@@ -200,3 +200,23 @@ double level_stray(Wave x, double block_s, double wanted_db) {
     }
     return worst;
 }
+
+double fast_maximum(Wave x) {
+    const double keep = exp(-8.0 / x.rate);
+    double meter = 0;
+    double highest = 0;
+    for (int i = 0; i < x.count; i++) {
+        meter = lerp(square(x.samples[i]), meter, keep);
+        highest = greater(highest, meter);
+    }
+    return decibels(highest);
+}
+
+double onset_s(Wave x, double share) {
+    const double threshold = share * peak(x);
+    int i = 0;
+    while (fabs(x.samples[i]) < threshold) {
+        i++;
+    }
+    return (double)i / x.rate;
+}

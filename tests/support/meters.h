@@ -58,3 +58,9 @@ double lag_s(Wave first, Wave second, double below_hz);
 
 /** The largest difference from `wanted_db` in blocks of this length. */
 double level_stray(Wave x, double block_s, double wanted_db);
+
+/** The highest level on a meter with the time constant 0.125 s. */
+double fast_maximum(Wave x);
+
+/** The time of the first sample above this share of the peak. */
+double onset_s(Wave x, double share);

@@ -161,3 +161,15 @@ Wave exact_tone(double seconds, double hz, Mover source, Mover listener) {
     }
     return x;
 }
+
+Vec3 direction_at(Audio x, double hz) {
+    const double complex w = phasor(x.channel[0], hz);
+    return (Vec3){creal(phasor(x.channel[3], hz) / w), creal(phasor(x.channel[1], hz) / w),
+                  creal(phasor(x.channel[2], hz) / w)};
+}
+
+double azimuth_of(Audio x) {
+    return atan2(mean_product(x.channel[0], x.channel[1]),
+                 mean_product(x.channel[0], x.channel[3])) *
+           180 / PI;
+}

@@ -50,3 +50,8 @@ double emission_s(Mover source, Mover listener, double time_s, double *gain);
 
 /** The exact pressure of a moving sine of 70 dB. */
 Wave exact_tone(double seconds, double hz, Mover source, Mover listener);
+
+/** The direction of what a first-order render holds at one frequency, and its azimuth as a whole.
+ */
+Vec3 direction_at(Audio x, double hz);
+double azimuth_of(Audio x);
