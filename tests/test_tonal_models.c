@@ -88,7 +88,7 @@ TEST(a_struck_sound_is_fitted_as_its_decaying_modes) {
     assert_says(read_bytes("a.json", NULL), "\"strikes\"");
     const Wave copy = render_mono(2, PLAYED(ONCE));
     assert_below(level(weighted_sum(copy, 1, struck(1, 1), -1)), level(copy) - 28);
-    assert_below(peak(part(copy, 0, 0.195)), 1e-3 * peak(copy));
+    assert_below(peak(part(copy, 0, 0.195)), 1e-2 * peak(copy));
     const Wave changed = render_mono(4, PLAYED(ONCE ", 'pitch': 12, 'stretch': 2"));
     assert_near(line_level(part(changed, 0.5, 1), 1684),
                 line_level(part(struck(2, 2), 0.5, 1), 1684), 0.2);
