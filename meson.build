@@ -12,7 +12,7 @@ cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math',
   cc.get_supported_arguments(
-    '-fcx-limited-range', '-Wconversion', '-Wshadow', '-Wformat=2', '-Wvla', '-Wstrict-prototypes',
+    '-Wconversion', '-Wshadow', '-Wformat=2', '-Wvla', '-Wstrict-prototypes',
     '-Wmissing-prototypes', '-Wno-missing-field-initializers', '-Wno-format-truncation',
   ),
   language: 'c',

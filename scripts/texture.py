@@ -47,7 +47,8 @@ def rows(path: str) -> list[list[str]]:
 
 def main(paths: list[str]) -> None:
     measured = [rows(path) for path in paths]
-    heads = [("octave level, dB", OCTAVES_HZ), ("kurtosis", OCTAVES_HZ),
+    heads: list[tuple[str, list[Any]]] = [
+             ("octave level, dB", OCTAVES_HZ), ("kurtosis", OCTAVES_HZ),
              ("modulation, dB, from", [f"{hz:.2g}" for hz in MODULATIONS_HZ])]
     for table, (title, columns) in enumerate(heads):
         print(f"| {title} | " + " | ".join(f"{hz} Hz" for hz in columns) + " |")

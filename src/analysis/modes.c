@@ -95,7 +95,7 @@ static void shift_down(Fit *fit, const float *samples, double hz, int blocks) {
             re[i % 2] += four_at(samples, i) * four_at(turns.re, i);
             im[i % 2] += four_at(samples, i) * four_at(turns.im, i);
         }
-        fit->sums[block] = z * CMPLX(sum_of(re[0] + re[1]), sum_of(im[0] + im[1]));
+        fit->sums[block] = z * (sum_of(re[0] + re[1]) + I * sum_of(im[0] + im[1]));
         z *= step;
     }
 }
@@ -119,7 +119,7 @@ static double complex improve(const Fit *fit, int blocks, double complex *s) {
     const double variance = weight[2] / weight[0] - square(mean);
     const double complex change = (match[1] / (match[0] + 1e-300) - mean) / (variance + 1e-9);
     *s += change / (1 + cabs(change) * sqrt(variance + 1e-9));
-    *s = CMPLX(clamp(creal(*s), -MOST_DECAY * 2 * BLOCK / fit->rate, -1e-7), cimag(*s));
+    *s = clamp(creal(*s), -MOST_DECAY * 2 * BLOCK / fit->rate, -1e-7) + I * cimag(*s);
     return match[0] / weight[0];
 }
 

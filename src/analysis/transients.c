@@ -67,9 +67,7 @@ static bool judge(void *data, Sieve *sieve, int64_t middle, bool *changes) {
     const bool outlasts = t->age >= LONGEST_BURST;
     t->unrest = lerp(t->unrest, lesser(surprise, threshold), 1 / UNREST_FRAMES);
     t->last_surprise = surprise;
-    if (!onset && (surprise < HOLD_SURPRISE || outlasts)) {
-        TRY(end_burst(t));
-    } else if (t->count == 4 * LONGEST_BURST) {
+    if ((!onset && (surprise < HOLD_SURPRISE || outlasts)) || t->count == 4 * LONGEST_BURST) {
         TRY(end_burst(t));
     }
     *changes = (onset || t->age > 0) && tape_holds(&sieve->tape, middle);

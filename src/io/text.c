@@ -128,7 +128,7 @@ bool bytes_read(Arena *arena, const char *path, char **bytes, size_t *size) {
     fclose(file);
     *bytes = list.items;
     *size = list.count;
-    return list_hand_over(&list, arena) && ok;
+    return list_hand_over(&list, arena) && ok && *bytes;
 }
 
 bool text_read(Arena *arena, const char *path, char **text) {

@@ -49,7 +49,7 @@ static bool read_eq(Reader *reader, const Key *key, const cJSON *node, void *fie
     TRY_ALLOC(reader->arena, eq->octaves, eq->count);
     TRY_ALLOC(reader->arena, eq->db, eq->count);
     const cJSON *row = lone ? node : node->child;
-    for (int i = 0; i < eq->count; i++, row = row->next) {
+    for (int i = 0; row && i < eq->count; i++, row = row->next) {
         double hz = 0;
         if (!cJSON_IsArray(row) || cJSON_GetArraySize(row) != 2) {
             return REFUSE_AT(reader, row, "expected a pair: [frequency, gain]");

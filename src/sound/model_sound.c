@@ -124,16 +124,10 @@ static bool read_model_sound(Reader *reader, const cJSON *node, const SoundConte
 }
 
 #define NAME_KEYS(field)                                                                           \
-    {"file",                                                                                       \
-     &FILE_TYPE,                                                                                   \
-     offsetof(Playing, field.file),                                                                \
-     NULL,                                                                                         \
-     0,                                                                                            \
-     0,                                                                                            \
-     NULL,                                                                                         \
-     "A model, or a recording, which is analysed on the spot."},                                   \
+    {"file", &FILE_TYPE, offsetof(Playing, field) + offsetof(Name, file),          NULL, 0,        \
+     0,      NULL,       "A model, or a recording, which is analysed on the spot."},               \
     {                                                                                              \
-        "asset", &TEXT_TYPE, offsetof(Playing, field.asset), NULL, 0, 0, NULL,                     \
+        "asset", &TEXT_TYPE, offsetof(Playing, field) + offsetof(Name, asset), NULL, 0, 0, NULL,   \
             "In place of a file, a model that comes with earshot: engine, fire, mosquito, rain, "  \
             "sea or wind."                                                                         \
     }
