@@ -23,6 +23,7 @@ struct AudioIn {
     double mean_energy;    /**< of the mean of the channels */
     double channel_energy; /**< of one channel, on average */
     bool ended;
+    int channel;
 };
 
 static void close_sound(void *sound) {
@@ -55,6 +56,17 @@ bool audio_in_open(Arena *arena, const char *path, AudioIn **opened) {
 
 int audio_in_sample_rate(const AudioIn *in) {
     return in->info.samplerate;
+}
+
+int audio_in_channels(const AudioIn *in) {
+    return in->info.channels;
+}
+
+bool audio_in_select(AudioIn *in, int channel, Report *report) {
+    in->channel = channel;
+    return channel <= in->info.channels ||
+           FAIL(report, FAULT_INPUT, "%s: it has no channel %d; choose one from 1 to %d", in->path,
+                channel, in->info.channels);
 }
 
 static bool knows_length(const AudioIn *in) {
@@ -94,7 +106,7 @@ static void warn_at_end(const AudioIn *in, const Report *report) {
                        in->path, (double)in->frames_read / in->info.samplerate);
     }
     // Unrelated channels keep 1 / channels of their power in the mean.
-    if (in->mean_energy * in->info.channels < 0.25 * in->channel_energy) {
+    if (!in->channel && in->mean_energy * in->info.channels < 0.25 * in->channel_energy) {
         report_warning(report,
                        "%s: its channels are out of phase and cancel in their mean; save one "
                        "channel alone and use that",
@@ -116,7 +128,8 @@ static bool mix_down(AudioIn *in, int frames, float *samples, Report *report) {
                         "%s: the sample at %.3f s is infinite or not a number; repair or cut it",
                         in->path, (double)(in->frames_read + i) / in->info.samplerate);
         }
-        samples[i] = (float)(sum / channels);
+        samples[i] =
+            in->channel ? in->block[i * channels + in->channel - 1] : (float)(sum / channels);
         in->mean_energy += square(samples[i]);
         in->channel_energy += energy / channels;
     }

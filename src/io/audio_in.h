@@ -12,6 +12,11 @@ bool audio_in_open(Arena *arena, const char *path, AudioIn **in);
 
 int audio_in_sample_rate(const AudioIn *in);
 
+int audio_in_channels(const AudioIn *in);
+
+/** Reads only this channel, counted from 1; 0 is the mean again. */
+bool audio_in_select(AudioIn *in, int channel, Report *report);
+
 /** The share of the file that has been read; 0 if its length is not known. */
 double audio_in_progress(const AudioIn *in);
 

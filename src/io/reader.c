@@ -254,6 +254,9 @@ static bool fits(const Type *form, const cJSON *node) {
     if (form->kind != KIND_OBJECT) {
         return cJSON_IsArray(node);
     }
+    if (json_member(node, "file")) { // such a form shares other keys with its neighbours
+        return find_key(form, "file") != NULL;
+    }
     for (const cJSON *member = cJSON_IsObject(node) ? node->child : NULL; member;
          member = member->next) {
         if (find_key(form, member->string)) {

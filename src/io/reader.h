@@ -5,6 +5,7 @@
 #include "io/keys.h"
 
 typedef struct Drive Drive;
+typedef struct Curve Curve;
 
 struct Reader {
     const Json *json;
@@ -14,7 +15,9 @@ struct Reader {
     RandomKey random;
     /** The scene's duration, over which curves prepare their integrals. */
     double duration_s;
-    const Drive *drive; /**< what curves may follow in place of time; NULL: nothing */
+    const Drive *drive;        /**< what curves may follow in place of time; NULL: nothing */
+    const Curve *rpm;          /**< the same, within an engine */
+    double speed_of_sound_mps; /**< which no logged track may pass; 0 until it is known */
 };
 
 /** Records "file:line:column: path: message" and is false. */

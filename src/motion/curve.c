@@ -22,19 +22,15 @@ static bool read_curve(Reader *reader, const Key *key, const cJSON *node, void *
     return true;
 }
 
-static const Type *const FORMS[] = {&NUMBER_TYPE,
-                                    &CURVE_LIST_TYPE,
-                                    &CURVE_POINTS_TYPE,
-                                    &CURVE_LFO_TYPE,
-                                    &CURVE_ADSR_TYPE,
-                                    &CURVE_RANDOM_TYPE,
-                                    NULL};
+static const Type *const FORMS[] = {
+    &NUMBER_TYPE,     &CURVE_LIST_TYPE,   &CURVE_POINTS_TYPE, &CURVE_LFO_TYPE,
+    &CURVE_ADSR_TYPE, &CURVE_RANDOM_TYPE, &CURVE_FILE_TYPE,   NULL};
 
 const Type CURVE_TYPE = {
     .kind = KIND_FORMS,
     .name = "curve",
-    .help = "Write a number, [[time, value], ...], or an object with \"points\", \"lfo\", \"adsr\" "
-            "or \"random\".",
+    .help = "Write a number, [[time, value], ...], or an object with \"points\", \"lfo\", "
+            "\"adsr\", \"random\" or \"file\".",
     .forms = FORMS,
     .read = read_curve,
 };

@@ -31,12 +31,12 @@ typedef struct {
     double at_zero;
 } Antiderivative;
 
-typedef struct {
+struct Curve {
     const CurveForm *form; /**< NULL: constant at `bounds.low` */
     const void *shape;
     CurveBounds bounds;
     Antiderivative integral; /**< `at` is NULL until it is known */
-} Curve;
+};
 
 /** Reads into a Curve, whose every value must lie in the range of its key. */
 extern const Type CURVE_TYPE;
@@ -84,3 +84,30 @@ bool curve_map(Arena *arena, const Curve *inner, CurveMap map, Curve *curve);
 
 /** A cubic B-spline over one random number from -1 to 1 for each cycle. The slope is per cycle. */
 CurvePoint curve_wander(RandomKey random, double cycles);
+
+typedef enum { JOIN_LINEAR, JOIN_SMOOTH, JOIN_STEP, JOIN_EXPONENTIAL } Interpolation;
+
+/** `points` holds a time and a value for each, in the order of time. */
+bool curve_through(Arena *arena, const double *points, int count, Interpolation how, Curve *curve);
+
+/** Adds `other` to `curve`. */
+bool curve_add(Arena *arena, const Curve *other, Curve *curve);
+
+/** When the integral of a curve that stays above 0 reaches a value. */
+double curve_time_of_integral(const Curve *curve, double integral);
+
+static inline CurveBounds bounds_scaled(const CurveBounds *b, double factor) {
+    return (CurveBounds){factor * b->low,  factor * b->high, factor * b->slope,
+                         factor * b->bend, factor * b->kink, factor * b->jump};
+}
+
+enum { MAX_CURVE_PAIRS = 256 };
+
+typedef struct {
+    int count;
+    double *numbers;
+    Curve *curves;
+} CurvePairs;
+
+/** The `read` of a list type whose rows are a number and a curve. It fills CurvePairs. */
+bool curve_pairs_read(Reader *reader, const Key *key, const cJSON *node, void *field);

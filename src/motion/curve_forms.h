@@ -4,7 +4,7 @@
 #include "motion/curve.h"
 
 extern const Type CURVE_LIST_TYPE, CURVE_POINTS_TYPE, CURVE_ADSR_TYPE;
-extern const Type CURVE_LFO_TYPE, CURVE_RANDOM_TYPE;
+extern const Type CURVE_LFO_TYPE, CURVE_RANDOM_TYPE, CURVE_FILE_TYPE;
 
 static inline Antiderivative antiderivative_of(double (*at)(const void *, double),
                                                const void *data) {

@@ -87,3 +87,20 @@ bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve) {
     curve->integral = antiderivative_of(checkpoints_at, table);
     return true;
 }
+
+double curve_time_of_integral(const Curve *curve, double integral) {
+    const double ends_s[] = {integral / curve->bounds.high, integral / curve->bounds.low};
+    double early_s = lesser(ends_s[0], ends_s[1]);
+    double late_s = greater(ends_s[0], ends_s[1]);
+    double time_s = (early_s + late_s) / 2;
+    for (int i = 0; i < 60 && curve->form; i++) {
+        const double step_s = (integral - curve_integral(curve, time_s)) / curve_at(curve, time_s);
+        if (fabs(step_s) < 1e-11 + 1e-15 * fabs(time_s)) {
+            break;
+        }
+        *(step_s > 0 ? &early_s : &late_s) = time_s;
+        time_s += step_s;
+        time_s = time_s >= early_s && time_s <= late_s ? time_s : (early_s + late_s) / 2;
+    }
+    return time_s;
+}

@@ -1,4 +1,4 @@
-/* A curve that is a function of another. */
+/* A curve that is a function of another, or the sum of two. */
 #include "motion/curve.h"
 
 typedef struct {
@@ -51,5 +51,30 @@ bool curve_map(Arena *arena, const Curve *inner, CurveMap map, Curve *curve) {
     if (!map.is_exponential && map.exponent == 1 && mapped->inner.integral.at) {
         curve->integral = (Antiderivative){scaled_integral, mapped, 0};
     }
+    return true;
+}
+
+static CurvePoint sum_at(const void *shape, double time_s) {
+    const CurvePoint a = curve_point(shape, time_s);
+    const CurvePoint b = curve_point((const Curve *)shape + 1, time_s);
+    return (CurvePoint){a.value + b.value, a.slope + b.slope};
+}
+
+static double sum_piece_end(const void *shape, double time_s) {
+    return lesser(curve_piece_end(shape, time_s),
+                  curve_piece_end((const Curve *)shape + 1, time_s));
+}
+
+static const CurveForm SUM_FORM = {sum_at, sum_piece_end};
+
+bool curve_add(Arena *arena, const Curve *other, Curve *curve) {
+    const Curve *both = arena_copy(arena, (Curve[]){*other, *curve}, 2, sizeof(Curve));
+    TRY(both);
+    const CurveBounds *a = &both[0].bounds;
+    const CurveBounds *b = &both[1].bounds;
+    *curve = (Curve){.form = other->form || curve->form ? &SUM_FORM : NULL,
+                     .shape = both,
+                     .bounds = {a->low + b->low, a->high + b->high, a->slope + b->slope,
+                                a->bend + b->bend, a->kink + b->kink, a->jump + b->jump}};
     return true;
 }

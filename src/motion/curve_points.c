@@ -6,8 +6,6 @@
 
 #define MAX_TIME_S 1e9
 
-typedef enum { LINEAR, SMOOTH, STEP, EXPONENTIAL } Interpolation;
-
 /** From one point to the next, with u the time since the first: a cubic in u, or c0 · e^(c1 u). */
 typedef struct {
     double c0, c1, c2, c3;
@@ -86,17 +84,17 @@ static double smooth_slope(const Point *points, int count, int i) {
 static Piece make_piece(const Point *points, int count, int i, Interpolation how) {
     Piece piece = {.c0 = points[i].value};
     const double span_s = i + 1 < count ? points[i + 1].time_s - points[i].time_s : 0;
-    if (span_s < 1e-12 || how == STEP) {
+    if (span_s < 1e-12 || how == JOIN_STEP) {
         return piece;
     }
     const double chord = (points[i + 1].value - piece.c0) / span_s;
-    if (how == SMOOTH) {
+    if (how == JOIN_SMOOTH) {
         const double end_slope = smooth_slope(points, count, i + 1);
         piece.c1 = smooth_slope(points, count, i);
         piece.c2 = (3 * chord - 2 * piece.c1 - end_slope) / span_s;
         piece.c3 = (piece.c1 + end_slope - 2 * chord) / square(span_s);
     } else {
-        piece.c1 = how == LINEAR ? chord : log(points[i + 1].value / piece.c0) / span_s;
+        piece.c1 = how == JOIN_LINEAR ? chord : log(points[i + 1].value / piece.c0) / span_s;
     }
     return piece;
 }
@@ -129,7 +127,7 @@ static bool make_curve(Arena *arena, const Point *points, int count, Interpolati
                        Curve *curve) {
     Polyline *line = NULL;
     TRY_ALLOC(arena, line, 1);
-    *line = (Polyline){count, NULL, NULL, points[0].value, how == EXPONENTIAL};
+    *line = (Polyline){count, NULL, NULL, points[0].value, how == JOIN_EXPONENTIAL};
     TRY_ALLOC(arena, line->times_s, count);
     TRY_ALLOC(arena, line->pieces, count);
     for (int i = 0; i < count; i++) {
@@ -142,6 +140,10 @@ static bool make_curve(Arena *arena, const Point *points, int count, Interpolati
     }
     *curve = (Curve){&LINE_FORM, line, line_bounds(line), antiderivative_of(line_integral, line)};
     return true;
+}
+
+bool curve_through(Arena *arena, const double *points, int count, Interpolation how, Curve *curve) {
+    return make_curve(arena, (const Point *)points, count, how, curve);
 }
 
 /* Reading */
@@ -159,7 +161,7 @@ static bool from_rows(Reader *reader, const Key *key, const Rows *rows, Interpol
             return REFUSE_AT(reader, row, "time runs back from %g to %g s; sort the points by time",
                              points[i - 1].time_s, points[i].time_s);
         }
-        if (how == EXPONENTIAL && !(points[i].value * points[0].value > 1e-100)) {
+        if (how == JOIN_EXPONENTIAL && !(points[i].value * points[0].value > 1e-100)) {
             return REFUSE_AT(reader, row,
                              "an exponential curve cannot reach or cross 0; use a "
                              "small value, or another interpolation");
@@ -179,7 +181,7 @@ static const Type POINTS_TYPE = {.kind = KIND_LIST, .item = &POINT_TYPE};
 static bool read_list(Reader *reader, const Key *key, const cJSON *node, void *curve) {
     Rows rows;
     TRY(read_rows(reader, &POINTS_TYPE, key, node, &rows));
-    return from_rows(reader, key, &rows, LINEAR, curve);
+    return from_rows(reader, key, &rows, JOIN_LINEAR, curve);
 }
 
 const Type CURVE_LIST_TYPE = {.kind = KIND_LIST, .item = &POINT_TYPE, .read = read_list};
@@ -189,7 +191,7 @@ typedef struct {
     int interpolation, driver;
 } PointsKeys;
 
-static const char *const DRIVERS[] = {"time", "distance", "azimuth", "speed", "speed_kmh"};
+static const char *const DRIVERS[] = {"time", "distance", "azimuth", "speed", "speed_kmh", "rpm"};
 static const Type DRIVER_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(DRIVERS)};
 
 static const char *const INTERPOLATIONS[] = {"linear", "smooth", "step", "exponential"};
@@ -202,7 +204,7 @@ static const Key POINTS_KEYS[] = {
      NULL, "smooth has no corners and no overshoot; step holds each value until the next."},
     {"by", &DRIVER_TYPE, offsetof(PointsKeys, driver), "\"time\"", 0, 0, NULL,
      "What each point's first figure is: the time, or the source's distance from the listener, its "
-     "azimuth (-180 to 180, in the scene's axes) or its speed, as it emits."},
+     "azimuth (-180 to 180, in the scene's axes) or its speed, as it emits; or an engine's rpm."},
     {0},
 };
 
@@ -285,7 +287,7 @@ static bool read_adsr(Reader *reader, const Key *key, const cJSON *node, void *c
                        {peak_s, adsr.peak},
                        {peak_s + adsr.decay_s, isnan(adsr.sustain) ? adsr.peak : adsr.sustain}};
     const int count = isnan(adsr.end_s) ? 3 : release_at(&adsr, points);
-    return make_curve(reader->arena, points, count, LINEAR, curve);
+    return make_curve(reader->arena, points, count, JOIN_LINEAR, curve);
 }
 
 const Type CURVE_ADSR_TYPE = {.kind = KIND_OBJECT, .keys = ADSR_FORM_KEYS, .read = read_adsr};

@@ -4,7 +4,7 @@
 #include "motion/curve.h"
 #include "motion/path.h"
 
-typedef enum { BY_TIME, BY_DISTANCE, BY_AZIMUTH, BY_SPEED, BY_SPEED_KMH } Driver;
+typedef enum { BY_TIME, BY_DISTANCE, BY_AZIMUTH, BY_SPEED, BY_SPEED_KMH, BY_RPM } Driver;
 
 /** What Reader.drive points to while a source is read. */
 struct Drive {
@@ -15,3 +15,9 @@ struct Drive {
 
 /** Makes `curve`, whose time stands for the driver's value, a curve of time. */
 bool curve_drive(Reader *reader, const cJSON *node, Driver driver, Curve *curve);
+
+/** The same for any curve as the driver. */
+bool curve_compose(Arena *arena, const Curve *driver, Curve *curve);
+
+/** The source's speed in km/h. */
+bool curve_of_speed(Reader *reader, const cJSON *node, Curve *speed_kmh);

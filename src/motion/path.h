@@ -39,8 +39,12 @@ extern const Type POSITION_TYPE;
 /** `origin_m` is the listener's starting place, about which some forms are laid out. */
 bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path);
 
-/** Makes `path` carry `offset`, whose clock reads 0 at `start_s`. */
-bool path_add(Arena *arena, const Path *offset, double start_s, Path *path);
+/** The same with the z of a pass_by that names none. A NULL node is the origin of the axes. */
+bool path_read_at_height(Reader *reader, const cJSON *node, Vec3 origin_m, double height_m,
+                         Path *path);
+
+/** Reads into Rows of x, y and z. */
+extern const Type PLACES_TYPE;
 
 /** A random flight at this RMS speed, within a box about the origin. Both are above 0. */
 bool path_wander(Arena *arena, RandomKey key, Vec3 sides_m, double speed_mps, Path *path);

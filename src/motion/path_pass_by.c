@@ -47,7 +47,7 @@ static const Key LINE_KEYS[] = {
     {"direction", &DIRECTION_TYPE, offsetof(PassBy, direction), "\"left_to_right\"", 0, 0, NULL,
      "As seen facing the nearest point."},
     {"height", &NUMBER_TYPE, offsetof(PassBy, height_m), NULL, -MAX_DISTANCE_M, MAX_DISTANCE_M, "m",
-     "The z of the line. Default: the listener's."},
+     "The z of the line. Default: the listener's; for a vehicle over ground, 0."},
     {0},
 };
 

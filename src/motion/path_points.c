@@ -121,13 +121,13 @@ static const Type POINT_TYPE = {.kind = KIND_ROW, .keys = POINT_COLUMNS};
 static const Type POINTS_TYPE = {.kind = KIND_LIST, .item = &POINT_TYPE};
 
 static const char *const INTERPOLATIONS[] = {"smooth", "linear"};
-static const Type INTERPOLATION_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(INTERPOLATIONS)};
+const Type PATH_INTERPOLATION_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(INTERPOLATIONS)};
 
 static const Key POINTS_KEYS[] = {
     {"points", &POINTS_TYPE, offsetof(PointsKeys, points), REQUIRED, 0, 0, NULL,
      "Places in the scene's axes, in the order of time."},
-    {"interpolation", &INTERPOLATION_TYPE, offsetof(PointsKeys, interpolation), "\"smooth\"", 0, 0,
-     NULL, "smooth keeps the velocity continuous; linear steps in pitch at each corner."},
+    {"interpolation", &PATH_INTERPOLATION_TYPE, offsetof(PointsKeys, interpolation), "\"smooth\"",
+     0, 0, NULL, "smooth keeps the velocity continuous; linear steps in pitch at each corner."},
     {0},
 };
 
@@ -147,8 +147,8 @@ static bool place_points(Reader *reader, const Rows *rows, Route *route) {
     for (int i = 0; i < rows->count; i++, row += 4) {
         route->times_s[i] = row[0];
         route->legs[i].c0 = (Vec3){row[1], row[2], row[3]};
-        if (i > 0 && span_s(route, i - 1) < 1e-9) {
-            return REFUSE_AT(reader, row_node(rows, i),
+        if (i > 0 && !(span_s(route, i - 1) >= 1e-9)) {
+            return REFUSE_AT(reader, cJSON_IsArray(rows->node) ? row_node(rows, i) : rows->node,
                              "time %g s does not come after %g s; give each point a later time",
                              row[0], route->times_s[i - 1]);
         }
@@ -158,12 +158,16 @@ static bool place_points(Reader *reader, const Rows *rows, Route *route) {
 
 bool path_read_points(Reader *reader, const cJSON *node, Path *path) {
     PointsKeys keys = {0};
+    return read_object(reader, &PATH_POINTS_TYPE, node, &keys) &&
+           path_through(reader, &keys.points, keys.interpolation == 0, path);
+}
+
+bool path_through(Reader *reader, const Rows *rows, bool smooth, Path *path) {
     Route *route = NULL;
-    TRY(read_object(reader, &PATH_POINTS_TYPE, node, &keys));
     TRY_ALLOC(reader->arena, route, 1);
-    TRY(place_points(reader, &keys.points, route));
+    TRY(place_points(reader, rows, route));
     for (int i = 0; i + 1 < route->count; i++) {
-        shape_leg(route, i, keys.interpolation == 0 && route->count > 2);
+        shape_leg(route, i, smooth && route->count > 2);
     }
     route->before.c0 = route->legs[0].c0;
     if (route->times_s[0] <= 0) {

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 typedef struct {
-    double temperature_c, humidity_percent, pressure_kpa, speed_of_sound_mps;
+    double temperature_c, humidity_percent, pressure_kpa, speed_of_sound_mps, turbulence;
     bool absorbs;
 } Weather;
 
@@ -33,6 +33,7 @@ static bool read_air(Reader *reader, const Key *key, const cJSON *node, void *fi
     const double kelvin = weather.temperature_c + 273.15;
     air->speed_of_sound_mps = isnan(weather.speed_of_sound_mps) ? 343.2 * sqrt(kelvin / 293.15)
                                                                 : weather.speed_of_sound_mps;
+    air->turbulence = weather.turbulence;
     air->absorbs = weather.absorbs;
     air->absorption = air->absorbs ? iso_9613_absorption(&weather, kelvin) : (Absorption){0};
     return true;
@@ -47,6 +48,9 @@ static const Key AIR_KEYS[] = {
      "Static pressure."},
     {"absorption", &BOOL_TYPE, offsetof(Weather, absorbs), "true", 0, 0, NULL,
      "Apply ISO 9613-1 over the whole distance."},
+    {"turbulence", &NUMBER_TYPE, offsetof(Weather, turbulence), "0", 0, 10, NULL,
+     "Makes a distant source flutter, and fills the ground's dips. 0.1 is a calm evening, and 1 a "
+     "sunny, windy day."},
     {"speed_of_sound", &NUMBER_TYPE, offsetof(Weather, speed_of_sound_mps), NULL, 10, 1e6, "m/s",
      "Default: 343.2 times the square root of the temperature over 293.15 K."},
     {0},
@@ -54,6 +58,6 @@ static const Key AIR_KEYS[] = {
 
 const Type AIR_TYPE = {.kind = KIND_OBJECT,
                        .name = "air",
-                       .help = "Still, uniform air.",
+                       .help = "Uniform air without wind.",
                        .keys = AIR_KEYS,
                        .read = read_air};

@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     double speed_of_sound_mps;
+    double turbulence;
     bool absorbs;
     Absorption absorption; /**< all 0 unless it absorbs */
 } Air;

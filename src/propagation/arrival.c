@@ -62,6 +62,7 @@ Arrival arrival_at(const Emitter *emitter, double speed_of_sound_mps, const Moti
     } else {
         source = path_at(&emitter->path, time_s);
     }
+    arrival.source = source;
     arrival.offset_m = vec_sub(source.position_m, ear->position_m);
     arrival.distance_m = vec_length(arrival.offset_m);
     arrival.gain = 1 / greater(arrival.distance_m, emitter->min_distance_m);

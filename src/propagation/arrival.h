@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
     double emission_s;
+    Motion source;
     Vec3 offset_m; /**< from the listener to where the source was */
     double distance_m;
     double doppler;   /**< frequency heard over frequency emitted */

@@ -18,6 +18,7 @@ typedef struct {
     int64_t first;
     int count;
     RowSet samples; /**< one row for each channel, in pascals */
+    GroundTable *ground;
     List voices;
     Arena passing; /**< for what the voices point to */
 } Chunk;

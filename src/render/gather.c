@@ -1,6 +1,5 @@
 /* Unfolds the sources, their parts and their events into the voices of one chunk. */
-#include "render/chunk.h"
-#include "render/schedule.h"
+#include "render/ways.h"
 
 /** Filters, and windows without a gate, carry a voice no further than this past its own time. */
 #define MARGIN_S 0.08
@@ -25,26 +24,11 @@ static bool add_gate(Branch *branch, Gate gate, double start_s) {
     return branch->voice.gates != NULL;
 }
 
-static double heard_s(const Branch *branch, double emission_s) {
-    const Scene *scene = branch->chunk->scene;
-    return arrival_time_s(&branch->voice.emitter, scene->air.speed_of_sound_mps,
-                          &scene->listener.path, emission_s);
-}
-
-static bool is_still(const Listener *listener, const Voice *voice) {
-    const Source *source = voice->source;
-    const Path *own = &voice->emitter.path;
-    return !own->form && !listener->path.form &&
-           own->bounds.speed_mps + listener->path.bounds.speed_mps == 0 &&
-           !listener->yaw_deg.form && !listener->pitch_deg.form && !listener->roll_deg.form &&
-           !source->width_deg.form && !source->vertical_deg.form && !source->correlation.form;
-}
-
 static bool add_leaf(Branch *branch) {
     Voice *voice = &branch->voice;
     const Sound *sound = voice->sound;
     // Pitch plays a waveform faster, and that must not change an event's energy.
-    const double speed = sound->wave_at ? voice->moment.pitch : 1;
+    const double speed = sound->wave_at || sound->taps_at ? voice->moment.pitch : 1;
     const Gate edges = {
         sound->begin_s / speed, sound->end_s / speed, sound->edge_s, sound->edge_s, 0, 0};
     const double from_s = greater(branch->span.from_s, voice->start_s + edges.from_s);
@@ -59,16 +43,8 @@ static bool add_leaf(Branch *branch) {
         open_s = greater(open_s, link->gate.from_s + link->gate.rise_s + link->gate.settle_s);
         closing_s = lesser(closing_s, link->gate.to_s - link->gate.fall_s);
     }
-    voice->gain *= sound->is_event ? sqrt(speed) : 1;
-    voice->is_still = is_still(&branch->chunk->scene->listener, voice);
-    voice->first_s = heard_s(branch, from_s);
-    voice->last_s = heard_s(branch, to_s);
-    voice->open_s = heard_s(branch, open_s);
-    voice->closing_s = heard_s(branch, closing_s);
-    if (sound->partial_count > 0) {
-        schedule_partials(branch->chunk->scene, voice);
-    }
-    return list_append(&branch->chunk->voices, voice, branch->chunk->arena->report);
+    voice->gain *= isfinite(sound->end_s) ? sqrt(speed) : 1;
+    return ways_add_voices(branch->chunk, voice, (double[]){from_s, to_s, open_s, closing_s});
 }
 
 static bool take_part(void *taker, const Part *part);
@@ -92,6 +68,32 @@ static bool unfold(Branch *branch) {
     return sound->parts_in(sound->data, &query);
 }
 
+/** Two steady motions come nearest where the line between them is square to their way. */
+static double steady_nearest_m(const Path *a, const Path *b) {
+    const Vec3 apart_m = vec_sub(a->uniform.position_m, b->uniform.position_m);
+    const Vec3 way = vec_sub(a->uniform.velocity_mps, b->uniform.velocity_mps);
+    return vec_length(way) > 0 ? vec_length(vec_cross(apart_m, vec_unit(way)))
+                               : vec_length(apart_m);
+}
+
+static bool move_by(Branch *branch, const Part *part) {
+    Voice *voice = &branch->voice;
+    const Scene *scene = branch->chunk->scene;
+    const Path *offset = &part->offset;
+    const Curve *yaw_deg = part->turns ? &voice->source->radiator.facing.azimuth_deg : NULL;
+    TRY(path_add(&branch->chunk->passing, offset, voice->start_s, yaw_deg, &voice->emitter.path));
+    double nearest_m = voice->nearest_m - offset->bounds.reach_m;
+    if (!voice->emitter.path.form && scene_receiver_count(scene) == 1 &&
+        !scene_receivers(scene)->form) {
+        nearest_m =
+            greater(nearest_m, steady_nearest_m(&voice->emitter.path, scene_receivers(scene)));
+    }
+    voice->nearest_m = greater(nearest_m, voice->emitter.min_distance_m);
+    const bool is_level = !offset->form && offset->uniform.velocity_mps.z == 0;
+    voice->highest_m += is_level ? fabs(offset->uniform.position_m.z) : offset->bounds.reach_m;
+    return true;
+}
+
 static bool take_part(void *taker, const Part *part) {
     Branch branch = *(const Branch *)taker;
     Voice *voice = &branch.voice;
@@ -111,44 +113,27 @@ static bool take_part(void *taker, const Part *part) {
         voice->across = part->across;
         voice->upward = part->upward;
     }
-    if (part->offset.bounds.reach_m > 0) {
-        TRY(path_add(&branch.chunk->passing, &part->offset, voice->start_s, &voice->emitter.path));
-        voice->nearest_m =
-            greater(voice->nearest_m - part->offset.bounds.reach_m, voice->emitter.min_distance_m);
-    }
-    return unfold(&branch);
-}
-
-/** The time of emission of what is heard at `time_s` from a part this much nearer than the source.
- */
-static double emission_s(const Scene *scene, const Source *source, double time_s, double nearer_m) {
-    const double c = scene->air.speed_of_sound_mps;
-    if (!source->emitter.doppler) {
-        return time_s;
-    }
-    const Motion ear = path_at(&scene->listener.path, time_s);
-    const double slowest_mps = greater(c - source->emitter.path.bounds.speed_mps, 0.02 * c);
-    return lesser(arrival_at(&source->emitter, c, &ear, time_s).emission_s + nearer_m / slowest_mps,
-                  time_s);
+    return (part->offset.bounds.reach_m == 0 || move_by(&branch, part)) && unfold(&branch);
 }
 
 static bool gather_source(Chunk *chunk, const Source *source) {
-    const double reach_m = source->sound.part_bounds.reach_m;
-    const double from_s = chunk_time_s(chunk, chunk->first) - MARGIN_S;
-    const double to_s = chunk_time_s(chunk, chunk->first + chunk->count) + MARGIN_S;
     Branch branch = {
         .chunk = chunk,
-        .from_s = emission_s(chunk->scene, source, from_s, -reach_m),
-        .to_s = emission_s(chunk->scene, source, to_s, reach_m),
         .voice = {.sound = &source->sound,
                   .source = source,
                   .start_s = source->start_s,
                   .moment = {.pitch = 1, .random = source->random},
                   .gain = 1,
                   .emitter = source->emitter,
-                  .nearest_m = source->nearest_m},
+                  .nearest_m = source->nearest_m,
+                  .highest_m = source->highest_m},
         .span = OPEN_GATE,
     };
+    double times_s[] = {chunk_time_s(chunk, chunk->first) - MARGIN_S,
+                        chunk_time_s(chunk, chunk->first + chunk->count) + MARGIN_S};
+    ways_emission(chunk->scene, &branch.voice, source->sound.part_bounds.reach_m, times_s);
+    branch.from_s = times_s[0];
+    branch.to_s = times_s[1];
     return add_gate(&branch, source->gate, 0) && unfold(&branch);
 }
 

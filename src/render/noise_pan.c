@@ -20,12 +20,13 @@ bool noise_pan_open(Arena *arena, const Output *output, int window, NoisePan *pa
 }
 
 /** Streams lie so far apart in the key that their bins never share a counter. */
-static void draw_stream(SpectrumBus *bus, uint64_t key, int stream, const float *amplitude,
-                        int bins) {
-    const uint32_t counter = (uint32_t)key + ((uint32_t)stream << 20U) * HASH_STEP;
-    const Spectrum next = spectrum_bus_next(bus);
-    bus->kernels->draw(key >> 32U << 32U | counter, amplitude, bins, next.re, next.im);
-    next.re[0] *= 2; // bin 0 has neither an imaginary part nor a mirror image to share its power
+static void draw_stream(SpectrumBus *bus, const Drawing *drawing, int stream) {
+    const uint32_t counter = (uint32_t)drawing->key + ((uint32_t)stream << 20U) * HASH_STEP;
+    const Spectrum drawn = spectrum_bus_draw(bus, drawing->key >> 32U << 32U | counter,
+                                             drawing->amplitude, drawing->bins);
+    if (drawing->response) {
+        bus->kernels->filter(drawing->response, drawing->bins, drawn.re, drawn.im);
+    }
 }
 
 /** Fills the row for one ear, on the bins of the bus's window. */
@@ -96,13 +97,13 @@ static EarFilter common_ears(NoisePan *pan, const SpectrumBus *bus, const Spread
     return (EarFilter){re, re + stride, 0, im, im + stride};
 }
 
-void noise_pan_add(NoisePan *pan, const Spread *spread, uint64_t key, const float *amplitude,
-                   int bins, SpectrumBus *bus) {
+void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, SpectrumBus *bus) {
+    const int bins = drawing->bins;
     const Panner *panner = &pan->output->panner;
     if (!panner->hrtf) {
         const int streams = streams_gains(panner, spread, pan->gains);
         for (int i = 0; i < streams; i++) {
-            draw_stream(bus, key, i, amplitude, bins);
+            draw_stream(bus, drawing, i);
             spectrum_bus_add(bus, bins, &pan->gains[(size_t)i * (size_t)panner->channels]);
         }
         return;
@@ -111,12 +112,12 @@ void noise_pan_add(NoisePan *pan, const Spread *spread, uint64_t key, const floa
     for (int p = 0; p < spread->count && coherence < 1; p++) {
         const double gain = spread->count > 1 ? sqrt(spread->share[p] * (1 - coherence)) : 1;
         const EarFilter ears = ears_toward(pan, bus, spread->toward[p], gain, bins);
-        draw_stream(bus, key, p, amplitude, bins);
+        draw_stream(bus, drawing, p);
         spectrum_bus_add_ears(bus, bins, &ears);
     }
     if (coherence > 0) {
         const EarFilter ears = common_ears(pan, bus, spread, bins);
-        draw_stream(bus, key, MAX_POINTS, amplitude, bins);
+        draw_stream(bus, drawing, MAX_POINTS);
         spectrum_bus_add_ears(bus, bins, &ears);
     }
 }

@@ -17,5 +17,11 @@ typedef struct {
 
 bool noise_pan_open(Arena *arena, const Output *output, int window, NoisePan *pan);
 
-void noise_pan_add(NoisePan *pan, const Spread *spread, uint64_t key, const float *amplitude,
-                   int bins, SpectrumBus *bus);
+typedef struct {
+    uint64_t key;
+    const float *amplitude;
+    int bins;
+    const Response *response; /**< may be NULL */
+} Drawing;
+
+void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, SpectrumBus *bus);

@@ -1,15 +1,17 @@
 #include "render/noise_pass.h"
 
 #include "render/noise_pan.h"
+#include "render/noise_shape.h"
 #include "render/schedule.h"
 #include "render/solo.h"
-#include "sound/displacement.h"
+#include "render/tint.h"
 
 struct NoiseDesk {
     int window;
     SpectrumBus shared;
     SpectrumBus solo; /**< for one voice whose gain goes per sample */
     NoisePan pan;
+    Tinter tinter;
     Solo sample_gains;
     float *amplitude, *taper, *samples;
 };
@@ -41,6 +43,7 @@ static bool desk_open(const Chunk *chunk, int window, NoiseDesk **opened) {
     TRY(spectrum_bus_open(arena, window, inverse, chunk->kernels, channels, &desk->shared));
     TRY(spectrum_bus_open(arena, window, inverse, chunk->kernels, channels, &desk->solo));
     TRY(noise_pan_open(arena, &chunk->scene->output, window, &desk->pan));
+    TRY(tinter_open(arena, window, chunk->scene->output.sample_rate, &desk->tinter));
     TRY(solo_open(arena, window, &desk->sample_gains));
     TRY_ALLOC(arena, desk->amplitude, window / 2);
     TRY_ALLOC(arena, desk->samples, window);
@@ -50,40 +53,6 @@ static bool desk_open(const Chunk *chunk, int window, NoiseDesk **opened) {
     }
     *opened = desk;
     return true;
-}
-
-/** Fills the desk's amplitudes, and returns how many bins hold any. */
-static int shape_layer(const Frame *frame, const Entry *entry, const Arrival *arrival,
-                       double gain) {
-    const Sound *sound = entry->voice->sound;
-    const Layering *layering = &sound->layering;
-    const Moment moment = voice_moment(entry->voice, arrival->emission_s);
-    float density[MAX_KNOTS];
-    double pitch = 1;
-    const Envelope envelope = sound_noise(sound, &moment, density, &pitch);
-    pitch *= arrival->doppler;
-    const double bin_hz = (double)layering->sample_rate / frame->desk->window;
-    const double lower_hz = layering->crossover_hz[entry->layer];
-    const double upper_hz = entry->layer > 0 ? layering->crossover_hz[entry->layer - 1] : INFINITY;
-    const double top_hz = lesser(lesser(envelope.hz[envelope.count - 1] * pitch, 1.5 * upper_hz),
-                                 layering->sample_rate / 2.0);
-    if (top_hz <= greater(envelope.hz[0] * pitch, 0.5 * lower_hz)) {
-        return 0;
-    }
-    const NoiseShape shape = {
-        .count = envelope.count,
-        .hz = envelope.hz,
-        .density = envelope.density,
-        .bins_per_hz = (float)(pitch / bin_hz),
-        .gain = (float)(gain * NOISE_GAIN),
-        .per_lower_crossover = lower_hz > 0 ? (float)(bin_hz / lower_hz) : 0,
-        .per_upper_crossover = (float)(bin_hz / upper_hz),
-        .air = voice_air_loss(&frame->chunk->scene->air, arrival, bin_hz),
-    };
-    const int bins =
-        (int)lesser_count(row_length((int)(top_hz / bin_hz + 1.5)), frame->desk->window / 2);
-    frame->chunk->kernels->shape(&shape, bins, frame->desk->amplitude);
-    return bins;
 }
 
 static void empty_bus(const Frame *frame, SpectrumBus *bus, const Solo *solo) {
@@ -102,42 +71,51 @@ static void empty_bus(const Frame *frame, SpectrumBus *bus, const Solo *solo) {
     }
 }
 
-static void spread_noise(const Frame *frame, const Voice *voice, const Arrival *arrival,
-                         Spread *spread) {
-    const Sound *sound = voice->sound;
-    Bearing bearing = voice_bearing(voice, arrival);
-    if (sound->displacement) {
-        const Moment moment = voice_moment(voice, arrival->emission_s);
-        const Displaced displaced =
-            displacement_at(sound->displacement, &moment, sound->rank_count);
-        double degrees[2];
-        displaced_angles(&displaced, sound->noise_rank, degrees);
-        bearing.toward = spread_turn(bearing.toward, degrees[0], degrees[1]);
-    }
-    spread_points(bearing.toward, &bearing.extent, &frame->pose.head, spread);
+/** The way off the ground carries the same random values as the direct one, a little later. */
+static void add_twin(const Frame *frame, const Voice *voice, const Arrival *direct, Drawing drawing,
+                     SpectrumBus *bus) {
+    const Scene *scene = frame->chunk->scene;
+    Passage twin;
+    Spread spread;
+    voice_passage(scene, voice, (Way){.bounces = true}, frame->pose.time_s, &twin);
+    voice_spread(scene, voice, &twin.arrival, &frame->pose.head, &spread);
+    const Response response = tinter_response(
+        &frame->desk->tinter, frame->chunk->ground, &twin, twin.arrival.gain / direct->gain,
+        (direct->emission_s - twin.arrival.emission_s) / direct->doppler, drawing.bins);
+    drawing.response = &response;
+    noise_pan_add(&frame->desk->pan, &spread, &drawing, bus);
 }
 
 static void add_entry(const Frame *frame, const Entry *entry) {
-    const Scene *scene = frame->chunk->scene;
+    const Chunk *chunk = frame->chunk;
+    const Scene *scene = chunk->scene;
     const Voice *voice = entry->voice;
     NoiseDesk *desk = frame->desk;
-    const Arrival arrival = voice_arrival(scene, voice, &frame->pose);
-    const unsigned per_sample =
-        schedule_noise(scene, voice, &arrival, frame->to_s - frame->from_s) |
-        voice_gating(voice, frame->from_s, frame->to_s);
-    const int bins = shape_layer(frame, entry, &arrival, voice_gain(voice, &arrival, per_sample));
+    Passage passage;
+    voice_passage(scene, voice, voice->way, frame->pose.time_s, &passage);
+    const Arrival *arrival = &passage.arrival;
+    const unsigned per_sample = schedule_noise(scene, voice, arrival, frame->to_s - frame->from_s) |
+                                voice_gating(voice, frame->from_s, frame->to_s);
+    const int bins = noise_shape(chunk->kernels, &scene->world.air, voice, entry->layer, arrival,
+                                 voice_gain(voice, arrival, per_sample), desk->amplitude);
     if (bins == 0) {
         return;
     }
+    SpectrumBus *bus = per_sample ? &desk->solo : &desk->shared;
     Spread spread;
-    spread_noise(frame, voice, &arrival, &spread);
-    const uint64_t key =
-        random_branch(voice->moment.random, frame->index * MAX_LAYERS + entry->layer);
-    noise_pan_add(&desk->pan, &spread, key, desk->amplitude, bins,
-                  per_sample ? &desk->solo : &desk->shared);
+    voice_spread(scene, voice, arrival, &frame->pose.head, &spread);
+    const Response response =
+        passage.is_coloured ? tinter_response(&desk->tinter, chunk->ground, &passage, 1, 0, bins)
+                            : (Response){0};
+    const Drawing drawing = {noise_key(voice, frame->index, entry->layer), desk->amplitude, bins,
+                             passage.is_coloured ? &response : NULL};
+    noise_pan_add(&desk->pan, &spread, &drawing, bus);
+    if (voice->has_twin) {
+        add_twin(frame, voice, arrival, drawing, bus);
+    }
     if (per_sample) {
         solo_trace(&desk->sample_gains, scene, voice, per_sample, frame->first, &spread);
-        empty_bus(frame, &desk->solo, &desk->sample_gains);
+        empty_bus(frame, bus, &desk->sample_gains);
     }
 }
 
@@ -147,7 +125,7 @@ static int list_entries(const Chunk *chunk, int window, Entry *entries) {
     for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
         const Layering *layering = &voice->sound->layering;
         for (int layer = 0; layer < layering->count; layer++) {
-            if (layering->window[layer] == window) {
+            if (layering->window[layer] == window && !voice->is_dry) {
                 entries[count++] =
                     (Entry){voice_frames(chunk, voice, window, window / 2), voice, layer};
             }
@@ -188,7 +166,7 @@ bool noise_pass_run(NoisePass *pass, Chunk *chunk) {
     unsigned windows = 0;
     for (size_t i = 0; i < chunk->voices.count; i++) {
         for (int layer = 0; layer < voices[i].sound->layering.count; layer++) {
-            windows |= (unsigned)voices[i].sound->layering.window[layer];
+            windows |= voices[i].is_dry ? 0 : (unsigned)voices[i].sound->layering.window[layer];
         }
     }
     Entry *entries = NULL;

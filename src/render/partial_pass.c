@@ -49,24 +49,33 @@ static bool desk_open(const Chunk *chunk, const float *motifs, int window, Parti
 
 /** The voice's partials as they reach the listener. */
 static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Partial *partials) {
-    const Arrival arrival = voice_arrival(scene, voice, pose);
-    const double gain = voice_gain(voice, &arrival, voice->partial_per_sample);
+    Passage passage;
+    voice_passage(scene, voice, voice->way, pose->time_s, &passage);
+    const Arrival arrival = passage.arrival;
+    const double gain =
+        passage.is_silent ? 0 : voice_gain(voice, &arrival, voice->partial_per_sample);
     const Moment moment = voice_moment(voice, arrival.emission_s);
     voice->sound->partials_at(voice->sound->data, &moment, partials);
     for (Partial *p = partials; p < partials + voice->sound->partial_count; p++) {
-        if (scene->air.absorbs && p->amplitude_pa != 0) {
-            p->amplitude_pa *= gain_from_db(
-                -arrival.distance_m * air_loss_db_per_m(&scene->air, p->hz * arrival.air_pitch));
+        if (scene->world.air.absorbs && p->amplitude_pa != 0) {
+            p->amplitude_pa *=
+                gain_from_db(-arrival.distance_m *
+                             air_loss_db_per_m(&scene->world.air, p->hz * arrival.air_pitch));
         }
         p->hz *= arrival.doppler;
         p->amplitude_pa *= gain * nyquist_fade(p->hz, scene->output.sample_rate);
+        if (passage.is_coloured && p->amplitude_pa != 0) {
+            const double complex colour = passage_colour(&passage, p->hz);
+            p->amplitude_pa *= sqrt(square(creal(colour)) + square(cimag(colour)));
+            p->cycles += carg(colour) / (2 * PI);
+        }
     }
     return arrival;
 }
 
-static void aim(PartialPan *pan, const Bearing *bearing, const Pose *pose, Vec3 toward) {
-    spread_points(toward, &bearing->extent, &pose->head, &pan->spread);
-    partial_pan_aim(pan);
+static void aim(const Group *group, const Voice *voice, const Bearing *bearing, const Pose *pose) {
+    voice_points(group->chunk->scene, voice, bearing, &pose->head, &group->pass->pan.spread);
+    partial_pan_aim(&group->pass->pan);
 }
 
 static void stamp_partials(const Group *group, const Voice *voice, const Arrival *arrival,
@@ -75,7 +84,7 @@ static void stamp_partials(const Group *group, const Voice *voice, const Arrival
     const Sound *sound = voice->sound;
     const Bearing bearing = voice_bearing(voice, arrival);
     Displaced displaced = {0};
-    aim(&group->pass->pan, &bearing, pose, bearing.toward);
+    aim(group, voice, &bearing, pose);
     if (sound->displacement) {
         const Moment moment = voice_moment(voice, arrival->emission_s);
         displaced = displacement_at(sound->displacement, &moment, sound->rank_count);
@@ -88,8 +97,9 @@ static void stamp_partials(const Group *group, const Voice *voice, const Arrival
         if (sound->displacement) {
             double degrees[2];
             displaced_angles(&displaced, i % sound->rank_count, degrees);
-            aim(&group->pass->pan, &bearing, pose,
-                spread_turn(bearing.toward, degrees[0], degrees[1]));
+            aim(group, voice,
+                &(Bearing){spread_turn(bearing.toward, degrees[0], degrees[1]), bearing.extent},
+                pose);
         }
         const PartialTrack track = {
             {heard[0][i].hz * per_hz, now->hz * per_hz, heard[2][i].hz * per_hz},

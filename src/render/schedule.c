@@ -22,6 +22,9 @@ enum { WINDOW_RATIO = 4, WINDOW_CHOICES = 4, SHORTEST_WINDOW = 32 };
 #define MOST_NOISE_SWELL_NEPERS 0.15
 #define MOST_NOISE_APPROACH 0.2
 
+/** Of a window. Two ways this far apart in one frame still have a coherence of 0.97. */
+#define MOST_TWIN_DELAY 0.07
+
 static bool follows_pitch(const Scene *scene, const Voice *voice, const Pace *pace, double blur_s) {
     const CurveBounds *hz = &voice->sound->partial_hz;
     const double pitch = voice->moment.pitch;
@@ -58,11 +61,9 @@ static bool follows_gain(const Curve *gain_db, double blur_s, double most_nepers
     return (db->jump + (db->slope + db->bend * blur_s) * blur_s) * NEPERS_PER_DB <= most_nepers;
 }
 
-void schedule_partials(const Scene *scene, Voice *voice) {
+static void schedule_partials(const Scene *scene, const Pace *pace, Voice *voice) {
     const int rate = scene->output.sample_rate;
     const Source *source = voice->source;
-    const Pace pace = pace_of(&voice->emitter, &scene->listener.path, voice->nearest_m,
-                              scene->air.speed_of_sound_mps);
     int window = window_samples(LONGEST_WINDOW_S, rate);
     // Only pitch is worth the shortest window. A gain too quick for the others goes per sample.
     const double quickest_s = PARTIAL_BLUR * window / square(WINDOW_RATIO) / rate;
@@ -70,9 +71,9 @@ void schedule_partials(const Scene *scene, Voice *voice) {
     for (int step = 0; step + 1 < WINDOW_CHOICES && window > SHORTEST_WINDOW; step++) {
         const double blur_s = PARTIAL_BLUR * window / rate;
         const bool follows_rest =
-            follows_direction(scene, voice, &pace, blur_s, step == 0) &&
+            follows_direction(scene, voice, pace, blur_s, step == 0) &&
             (per_sample || follows_gain(&source->gain_db, blur_s, MOST_SWELL_NEPERS));
-        if (follows_pitch(scene, voice, &pace, blur_s) &&
+        if (follows_pitch(scene, voice, pace, blur_s) &&
             (follows_rest || step + 2 == WINDOW_CHOICES)) {
             break;
         }
@@ -80,6 +81,39 @@ void schedule_partials(const Scene *scene, Voice *voice) {
     }
     voice->partial_window = window;
     voice->partial_per_sample = per_sample ? PER_SAMPLE_GAIN : 0;
+}
+
+static bool has_echoes(const Scene *scene) {
+    bool found = scene_receiver_count(scene) > 1;
+    for (int i = 0; i < scene->world.walls.count; i++) {
+        found |= scene->world.walls.walls[i].reflection > 0;
+    }
+    return found;
+}
+
+/** The way off the ground is longer by at most 2·hs·hr / distance, and twice the lower height. */
+static bool bounce_fits_frame(const Scene *scene, const Voice *voice) {
+    const double ear_m = scene->highest_receiver_m;
+    const double longer_m = 2 * lesser(lesser(voice->highest_m, ear_m),
+                                       voice->highest_m * ear_m / (voice->nearest_m + 1e-9));
+    const double samples =
+        longer_m / scene->world.air.speed_of_sound_mps * scene->output.sample_rate;
+    return samples <= MOST_TWIN_DELAY * voice->sound->layering.window[0] &&
+           voice->source->radiator.directivity.figure_of_eight == 0;
+}
+
+void schedule_voice(const Scene *scene, Voice *voice) {
+    const Pace pace = pace_of(&voice->emitter, scene_receivers(scene), voice->nearest_m,
+                              scene->world.air.speed_of_sound_mps);
+    voice->most_doppler = pace.doppler;
+    if (voice->sound->partial_count > 0) {
+        schedule_partials(scene, &pace, voice);
+    }
+    if (voice->sound->layering.count > 0) {
+        const bool bounces = scene->world.ground.exists;
+        voice->is_dry = has_echoes(scene) || (bounces && !bounce_fits_frame(scene, voice));
+        voice->has_twin = bounces && !voice->is_dry;
+    }
 }
 
 unsigned schedule_noise(const Scene *scene, const Voice *voice, const Arrival *arrival,

@@ -6,8 +6,9 @@
 #define SMOOTH_DB 0.3
 
 static Arrival arrival_of(const Trace *trace, double time_s) {
-    const Motion ear = path_at(&trace->scene->listener.path, time_s);
-    return arrival_at(&trace->voice->emitter, trace->scene->air.speed_of_sound_mps, &ear, time_s);
+    Passage passage;
+    voice_passage(trace->scene, trace->voice, trace->voice->way, time_s, &passage);
+    return passage.arrival;
 }
 
 static void solve_border(Trace *trace, int slot) {

@@ -1,5 +1,7 @@
 #include "render/voice.h"
 
+#include "sound/displacement.h"
+
 #define HALVINGS_PER_DB 0.16609640474436813
 
 double voice_curve_gain(const Voice *voice, double emission_s) {
@@ -33,6 +35,33 @@ Bearing voice_bearing(const Voice *voice, const Arrival *arrival) {
                          {.surrounding = surrounding}};
     }
     return (Bearing){vec_unit(offset_m), extent};
+}
+
+void voice_points(const Scene *scene, const Voice *voice, const Bearing *bearing, const Axes *head,
+                  Spread *spread) {
+    if (!scene->output.microphones) {
+        spread_points(bearing->toward, &bearing->extent, head, spread);
+        return;
+    }
+    spread->count = spread->own_count = 1;
+    spread->toward[0] = (Vec3){voice->receiver, 0, 0};
+    spread->share[0] = 1;
+    spread->coherence = 0;
+}
+
+void voice_spread(const Scene *scene, const Voice *voice, const Arrival *arrival, const Axes *head,
+                  Spread *spread) {
+    const Sound *sound = voice->sound;
+    Bearing bearing = voice_bearing(voice, arrival);
+    if (sound->displacement) {
+        const Moment moment = voice_moment(voice, arrival->emission_s);
+        const Displaced displaced =
+            displacement_at(sound->displacement, &moment, sound->rank_count);
+        double degrees[2];
+        displaced_angles(&displaced, sound->noise_rank, degrees);
+        bearing.toward = spread_turn(bearing.toward, degrees[0], degrees[1]);
+    }
+    voice_points(scene, voice, &bearing, head, spread);
 }
 
 AirLoss voice_air_loss(const Air *air, const Arrival *arrival, double bin_hz) {

@@ -29,7 +29,13 @@ typedef struct {
     Moment moment;
     double gain;
     Emitter emitter;
-    double nearest_m;
+    double nearest_m, highest_m;
+    double most_doppler;
+    int receiver;
+    Way way;
+    bool is_plain; /**< as passage_is_plain */
+    bool has_twin; /**< its noise frames also hold the way off the ground */
+    bool is_dry;   /**< its noise goes the two-stage route, as a waveform */
     bool is_still; /**< nothing about its way to the listener ever changes */
     bool pinned;   /**< as in Part */
     double across, upward;
@@ -48,8 +54,22 @@ static inline Moment voice_moment(const Voice *voice, double emission_s) {
     return moment;
 }
 
-static inline Arrival voice_arrival(const Scene *scene, const Voice *voice, const Pose *pose) {
-    return arrival_at(&voice->emitter, scene->air.speed_of_sound_mps, &pose->motion, pose->time_s);
+/** `way` is the voice's own, or its twin's. */
+static inline void voice_passage(const Scene *scene, const Voice *voice, Way way, double time_s,
+                                 Passage *passage) {
+    const Motion ear = path_at(&scene_receivers(scene)[voice->receiver], time_s);
+    if (voice->is_plain && !way.bounces) {
+        passage->arrival =
+            arrival_at(&voice->emitter, scene->world.air.speed_of_sound_mps, &ear, time_s);
+        passage->is_coloured = passage->is_silent = false;
+    } else {
+        passage_at(&scene->world, &voice->emitter, &voice->source->radiator, way, &ear, time_s,
+                   passage);
+    }
+}
+
+static inline bool voice_is_wave(const Voice *voice) {
+    return voice->sound->wave_at || voice->sound->taps_at || voice->is_dry;
 }
 
 double voice_curve_gain(const Voice *voice, double emission_s);
@@ -63,6 +83,14 @@ typedef struct {
 } Bearing;
 
 Bearing voice_bearing(const Voice *voice, const Arrival *arrival);
+
+/** The points that the panner is given. For microphones there is one, which names the channel. */
+void voice_points(const Scene *scene, const Voice *voice, const Bearing *bearing, const Axes *head,
+                  Spread *spread);
+
+/** The two together, for noise and waveforms, which are displaced as a whole. */
+void voice_spread(const Scene *scene, const Voice *voice, const Arrival *arrival, const Axes *head,
+                  Spread *spread);
 
 /** The air absorbs by the frequency in the air, which a moving listener hears shifted. */
 AirLoss voice_air_loss(const Air *air, const Arrival *arrival, double bin_hz);

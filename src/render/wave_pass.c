@@ -1,6 +1,7 @@
 #include "render/wave_pass.h"
 
-#include "render/trace.h"
+#include "render/tint.h"
+#include "render/wave_read.h"
 #include "spatial/causal_ears.h"
 #include "spatial/streams.h"
 #include "synth/spectrum_bus.h"
@@ -9,7 +10,7 @@
 
 /* A frame is two hops long. Its transform is four, with half a hop before it for what comes early.
  */
-enum { HOPS_PER_TRANSFORM = 4, GROUP = 16 };
+enum { HOPS_PER_TRANSFORM = 4, GROUP = 32 };
 
 /** The points of a wide waveform are mixtures of it and its echoes, the last of them this late. */
 #define LAST_ECHO_S 0.023
@@ -26,8 +27,9 @@ struct WaveDesk {
     float ears_turn;
     float *tapers[2]; /**< for a voice that moves, and for one that is still */
     float *frame, *spectrum, *samples, *gains;
-    float *wave;        /**< one voice throughout a group */
-    int64_t wave_first; /**< sample */
+    WaveReader wave; /**< one voice throughout a group */
+    Tinter tinter;
+    Passage passages[GROUP];
 };
 
 static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
@@ -54,40 +56,13 @@ static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     TRY_ALLOC(arena, desk->spectrum, desk->size + 2);
     TRY_ALLOC(arena, desk->samples, desk->size);
     TRY_ALLOC(arena, desk->gains, MAX_POINTS * output->panner.channels);
-    TRY_ALLOC(arena, desk->wave, (GROUP + 1) * desk->hop + desk->echo_reach + 2 * READING_SAMPLES);
+    TRY(wave_reader_open(arena, (GROUP + 1) * desk->hop + desk->echo_reach, &desk->wave));
+    TRY(tinter_open(arena, desk->size, output->sample_rate, &desk->tinter));
     for (int i = 0; i < 2 * desk->hop; i++) {
         desk->tapers[0][i] = (float)(square(sin(PI * i / (2 * desk->hop))) / desk->size);
         desk->tapers[1][i] = 1 / (float)desk->size;
     }
     return true;
-}
-
-/** Fills the desk's wave with the voice as it arrives, from sample `first` to before `end`. */
-static void read_wave(const Chunk *chunk, WaveDesk *desk, const Voice *voice, int64_t first,
-                      int64_t end) {
-    const int64_t first_block = floor_divide(first, READING_SAMPLES);
-    const int64_t last_block = floor_divide(end - 1, READING_SAMPLES);
-    const double blocks_per_s = (double)chunk->scene->output.sample_rate / READING_SAMPLES;
-    const double from = greater((double)first_block, floor(voice->first_s * blocks_per_s));
-    const double to = lesser((double)last_block, floor(voice->last_s * blocks_per_s));
-    desk->wave_first = first_block * READING_SAMPLES;
-    memset(desk->wave, 0, (size_t)(last_block - first_block + 1) * READING_SAMPLES * sizeof(float));
-    Trace trace =
-        trace_open(chunk->scene, voice, PER_SAMPLE_GAIN | PER_SAMPLE_SPREADING | PER_SAMPLE_GATE,
-                   (int64_t)from);
-    while ((double)trace.block <= to) {
-        float *samples = desk->wave + (trace.block - first_block) * READING_SAMPLES;
-        float gains[READING_SAMPLES];
-        Reading reading = trace_step(&trace, gains);
-        reading.c[0] -= voice->start_s;
-        for (int i = 0; i < 4; i++) {
-            reading.c[i] *= voice->moment.pitch;
-        }
-        voice->sound->wave_at(voice->sound->data, &voice->moment, &reading, samples);
-        for (int i = 0; i < READING_SAMPLES; i++) {
-            samples[i] *= gains[i] * (float)voice->gain;
-        }
-    }
 }
 
 /**
@@ -107,14 +82,15 @@ static void cut_frame(WaveDesk *desk, const float *restrict taper, int64_t first
         const int delay = echo ? (int)(desk->echo_reach * pow((double)echo / (count - 1), 1.3)) : 0;
         const float gain =
             (float)(spread->share[point] * (echo ? apart * sqrt(2) * cos(echo * angle) : 1));
-        const float *restrict wave = desk->wave + (first - delay - desk->wave_first);
+        const float *restrict wave = desk->wave.samples + (first - delay - desk->wave.first);
         for (int i = 0; i < length; i++) {
             frame[i] += gain * taper[i] * wave[i];
         }
     }
 }
 
-static void transform_frame(WaveDesk *desk, const AirLoss *air, SpectrumBus *bus) {
+static void transform_frame(WaveDesk *desk, const AirLoss *air, const Response *response,
+                            SpectrumBus *bus) {
     const Spectrum next = spectrum_bus_next(bus);
     const size_t bins = (size_t)desk->size / 2;
     fft_forward(desk->forward, desk->frame, desk->spectrum);
@@ -126,6 +102,9 @@ static void transform_frame(WaveDesk *desk, const AirLoss *air, SpectrumBus *bus
         im[bin] = spectrum[2 * bin + 1];
     }
     bus->kernels->absorb(air, (int)bins, re, im);
+    if (response->re) {
+        bus->kernels->filter(response, (int)bins, re, im);
+    }
 }
 
 /** A point that has not moved since the last call, as in a still voice, keeps its rows. */
@@ -148,20 +127,21 @@ static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, in
                       int slot) {
     const Scene *scene = chunk->scene;
     const Panner *panner = &scene->output.panner;
-    const Arrival arrival = voice_arrival(scene, voice, &desk->poses[slot]);
-    const Bearing bearing = voice_bearing(voice, &arrival);
-    const AirLoss air =
-        voice_air_loss(&scene->air, &arrival, (double)scene->output.sample_rate / desk->size);
+    const Passage *passage = &desk->passages[slot];
+    const AirLoss air = voice_air_loss(&scene->world.air, &passage->arrival, desk->tinter.bin_hz);
+    const Response response = passage->is_coloured ? tinter_response(&desk->tinter, chunk->ground,
+                                                                     passage, 1, 0, desk->size / 2)
+                                                   : (Response){0};
     SpectrumBus *bus = &desk->buses[slot];
     Spread spread;
-    spread_points(bearing.toward, &bearing.extent, &desk->poses[slot].head, &spread);
+    voice_spread(scene, voice, &passage->arrival, &desk->poses[slot].head, &spread);
     if (!panner->hrtf) {
         streams_points(panner, &spread, desk->gains);
     }
     for (int p = 0; p < spread.count; p++) {
         cut_frame(desk, desk->tapers[voice->is_still], (frame - 1) * desk->hop, &spread, p,
                   panner->hrtf ? sqrt(1 - spread.coherence) : 1);
-        transform_frame(desk, &air, bus);
+        transform_frame(desk, &air, &response, bus);
         if (panner->hrtf) {
             add_to_ears(desk, spread.toward[p], bus);
         } else {
@@ -178,35 +158,42 @@ static bool may_be_wide(const Voice *voice) {
     return (extent > 0 && !voice->pinned) || voice->nearest_m < 1.5 * voice->emitter.min_distance_m;
 }
 
-static void add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, FrameRange group) {
+static bool add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, FrameRange group) {
     const int echo_reach = may_be_wide(voice) ? desk->echo_reach : 0;
     const double per_s = (double)chunk->scene->output.sample_rate / desk->hop;
     const double first = greater(floor(voice->first_s * per_s), (double)group.first);
     const double last =
         lesser(ceil(voice->last_s * per_s + (double)echo_reach / desk->hop), (double)group.last);
-    if (first > last) {
-        return;
+    const int step = voice->is_still ? 2 : 1; // a fixed filter needs no overlap
+    FrameRange frames = {INT64_MAX, INT64_MIN};
+    for (int64_t frame = -floor_divide(-(int64_t)first, step) * step; (double)frame <= last;
+         frame += step) {
+        Passage *passage = &desk->passages[frame - group.first];
+        voice_passage(chunk->scene, voice, voice->way, desk->poses[frame - group.first].time_s,
+                      passage);
+        frames =
+            passage->is_silent ? frames : (FrameRange){lesser_count(frames.first, frame), frame};
     }
     // The echoes' room is read in any case, since a voice may come nearer than was foreseen.
-    read_wave(chunk, desk, voice, ((int64_t)first - 1) * desk->hop - desk->echo_reach,
-              ((int64_t)last + 1) * desk->hop);
-    for (int64_t frame = (int64_t)first; frame <= (int64_t)last; frame++) {
-        if (!voice->is_still || frame % 2 == 0) { // a fixed filter needs no overlap
+    TRY(frames.first > frames.last ||
+        wave_read(&desk->wave, chunk, voice, (frames.first - 1) * desk->hop - desk->echo_reach,
+                  (frames.last + 1) * desk->hop));
+    for (int64_t frame = frames.first; frame <= frames.last; frame += step) {
+        if (!desk->passages[frame - group.first].is_silent) {
             add_frame(chunk, desk, voice, frame, (int)(frame - group.first));
         }
     }
+    return true;
 }
 
-static void add_group(const Chunk *chunk, WaveDesk *desk, FrameRange group) {
+static bool add_group(const Chunk *chunk, WaveDesk *desk, FrameRange group) {
     const Voice *voices = chunk->voices.items;
     for (int64_t frame = group.first; frame <= group.last; frame++) {
         desk->poses[frame - group.first] =
             listener_pose(&chunk->scene->listener, chunk_time_s(chunk, frame * desk->hop));
     }
     for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
-        if (voice->sound->wave_at) {
-            add_voice(chunk, desk, voice, group);
-        }
+        TRY(!voice_is_wave(voice) || add_voice(chunk, desk, voice, group));
     }
     for (int64_t frame = group.first; frame <= group.last; frame++) {
         for (int channel = 0; channel < chunk->samples.count; channel++) {
@@ -216,13 +203,14 @@ static void add_group(const Chunk *chunk, WaveDesk *desk, FrameRange group) {
             }
         }
     }
+    return true;
 }
 
 bool wave_pass_run(WavePass *pass, const Chunk *chunk) {
     const Voice *voices = chunk->voices.items;
     bool needed = false;
     for (size_t i = 0; i < chunk->voices.count && !needed; i++) {
-        needed = voices[i].sound->wave_at;
+        needed = voice_is_wave(&voices[i]);
     }
     if (!needed) {
         return true;
@@ -234,8 +222,8 @@ bool wave_pass_run(WavePass *pass, const Chunk *chunk) {
     const int hop = pass->desk->hop;
     const FrameRange frames = chunk_frames(chunk, (HOPS_PER_TRANSFORM + 1) * hop, hop);
     for (int64_t first = frames.first; first <= frames.last; first += GROUP) {
-        add_group(chunk, pass->desk,
-                  (FrameRange){first, lesser_count(first + GROUP - 1, frames.last)});
+        TRY(add_group(chunk, pass->desk,
+                      (FrameRange){first, lesser_count(first + GROUP - 1, frames.last)}));
     }
     return true;
 }

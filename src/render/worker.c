@@ -15,6 +15,9 @@ bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int
                             .samples = {NULL, stride, channels},
                             .voices.item_size = sizeof(Voice),
                             .passing.report = &worker->report};
+    TRY_ALLOC(&worker->arena, worker->chunk.ground, 1);
+    TRY(ground_table_open(&worker->arena, &scene->world.ground, scene->world.air.speed_of_sound_mps,
+                          worker->chunk.ground));
     TRY_ALLOC(&worker->arena, worker->chunk.samples.values, stride * (size_t)channels);
     return true;
 }

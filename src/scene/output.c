@@ -9,7 +9,8 @@ typedef struct {
     int64_t sample_rate, order;
     double full_scale_db;
     const char *hrtf;
-    Rows speakers;
+    Rows speakers, microphones;
+    Output *output;
     const cJSON *node;
 } OutputKeys;
 
@@ -73,6 +74,22 @@ static bool open_speakers(Reader *reader, const OutputKeys *keys, Panner *panner
            BLAME(reader, rows->node);
 }
 
+static bool open_microphones(Reader *reader, const OutputKeys *keys, Panner *panner) {
+    const Rows *rows = &keys->microphones;
+    if (!rows->node || rows->count > MAX_CHANNELS) {
+        return REFUSE_AT(
+            reader, rows->node ? rows->node : keys->node,
+            "this format needs 1 to %d \"microphones\", as in [[0, 7.5, 1.2], [0, -7.5, 1.2]]",
+            MAX_CHANNELS);
+    }
+    TRY_ALLOC(reader->arena, keys->output->microphones, rows->count);
+    for (int i = 0; i < rows->count; i++) {
+        const double *xyz = &rows->values[3 * i];
+        keys->output->microphones[i] = path_fixed((Vec3){xyz[0], xyz[1], xyz[2]});
+    }
+    return microphones_panner(reader->arena, rows->count, panner);
+}
+
 static const Format FORMATS[] = {
     {"mono", open_mono, NULL, {NULL}},
     {"binaural", open_binaural, NULL, {"hrtf"}},
@@ -86,6 +103,7 @@ static const Format FORMATS[] = {
     {"7.1.4", NULL, &LAYOUT_7_1_4, {NULL}},
     {"22.2", NULL, &LAYOUT_22_2, {NULL}},
     {"speakers", open_speakers, NULL, {"speakers"}},
+    {"microphones", open_microphones, NULL, {"microphones"}},
 };
 
 /** A scene may carry the keys of several formats when the format is chosen from outside. */
@@ -105,7 +123,7 @@ static void warn_of_idle_keys(const Reader *reader, const cJSON *node, const For
 }
 
 bool output_read(Reader *reader, const cJSON *node, Output *output) {
-    OutputKeys keys = {.encoding = ENCODING_ANY, .node = node};
+    OutputKeys keys = {.encoding = ENCODING_ANY, .output = output, .node = node};
     TRY(read_object(reader, &OUTPUT_TYPE, node, &keys));
     output->sample_rate = (int)keys.sample_rate;
     output->encoding = (Encoding)keys.encoding;
@@ -154,6 +172,9 @@ static const Key OUTPUT_KEYS[] = {
     {"speakers", &SPEAKERS_TYPE, offsetof(OutputKeys, speakers), NULL, 0, 0, NULL,
      "For speakers: up to 256 directions, in channel order. A ring, dome or sphere, regular or "
      "not."},
+    {"microphones", &PLACES_TYPE, offsetof(OutputKeys, microphones), NULL, 0, 0, NULL,
+     "For microphones: up to 256 places in the scene. Each gets the pressure there, with true "
+     "delays between them."},
     {0},
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/audio_out.h"
-#include "io/reader.h"
+#include "motion/path.h"
 #include "spatial/panner.h"
 
 typedef struct {
@@ -10,6 +10,7 @@ typedef struct {
     Encoding encoding;
     double full_scale_db;
     Panner panner;
+    Path *microphones;      /**< one for each channel; NULL in all other formats */
     char place[PLACE_SIZE]; /**< for what can only be refused while rendering */
 } Output;
 

@@ -2,13 +2,14 @@
 
 #include "base/suggest.h"
 #include "io/settings.h"
+#include "scene/group.h"
+#include "scene/placing.h"
 #include "scene/shelf.h"
 
 #include <stddef.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { SCENE_VERSION = 1, MAX_SOURCES = 100000 };
+enum { SCENE_VERSION = 1 };
 
 #define MAX_DURATION_S 1e6
 #define MAX_SEED 9007199254740991.0
@@ -16,63 +17,40 @@ enum { SCENE_VERSION = 1, MAX_SOURCES = 100000 };
 typedef struct {
     int64_t version, seed;
     double duration_s;
-    Air air;
+    World world;
     const cJSON *output, *listener, *sources;
 } SceneKeys;
 
-typedef struct {
-    const char *name;
-    const cJSON *node;
-    int index;
-} Named;
-
-static int by_name(const void *first, const void *second) {
-    const Named *a = first;
-    const Named *b = second;
-    const int order = strcmp(a->name, b->name);
-    return order ? order : a->index - b->index;
-}
-
-static bool check_names(const Reader *reader, Named *named, int count) {
-    qsort(named, (size_t)count, sizeof *named, by_name);
-    for (int i = 1; i < count; i++) {
-        if (strcmp(named[i].name, named[i - 1].name) == 0) {
-            return REFUSE_AT(reader, named[i].node,
-                             "source %d has the name \"%s\" too; give each source its own",
-                             named[i - 1].index + 1, named[i].name);
+static bool check_receivers(const Reader *reader, const SceneKeys *keys, Scene *scene) {
+    const cJSON *microphones = json_member(keys->output, "microphones");
+    for (int i = 0; i < scene_receiver_count(scene); i++) {
+        const Path *path = &scene_receivers(scene)[i];
+        const cJSON *node = scene->output.microphones ? microphones : scene->listener.position_node;
+        double highest_m = 0;
+        TRY(placing_check_height(reader, node, &scene->world, path, &highest_m));
+        scene->highest_receiver_m = greater(scene->highest_receiver_m, highest_m);
+        if (scene->world.ground.exists && highest_m == 0 &&
+            !json_member(keys->listener, "position") && !scene->output.microphones) {
+            reader_warn(reader, json_member(reader->json->root, "ground"),
+                        "the listener lies on the ground; give it a height, as in \"listener\": "
+                        "{\"position\": [0, 0, 1.5]}");
         }
     }
     return true;
 }
 
 static bool read_sources(Reader *reader, const cJSON *list, Scene *scene) {
-    const bool lone = cJSON_IsObject(list);
-    if (!lone && !cJSON_IsArray(list)) {
-        return REFUSE_AT(reader, list, "expected a list of sources in [ ]");
-    }
-    scene->source_count = lone ? 1 : cJSON_GetArraySize(list);
-    if (scene->source_count > MAX_SOURCES) {
-        return REFUSE_AT(reader, list, "more than %d sources; split the scene, and mix its renders",
-                         MAX_SOURCES);
-    }
-    Shelf shelf = {.arena = reader->arena};
+    Shelf shelf = {.arena = reader->arena, .sample_rate = scene->output.sample_rate};
     Surroundings around = {&scene->listener,
-                           &scene->air,
-                           {.sample_rate = scene->output.sample_rate,
+                           &scene->world,
+                           scene_receiver_count(scene),
+                           scene_receivers(scene),
+                           {.sample_rate = shelf.sample_rate,
                             .find_model = shelf_find_model,
+                            .find_clip = shelf_find_clip,
                             .shelf = &shelf}};
-    Named *named = NULL;
     TRY_ALLOC(reader->scratch, around.sounds.room, MAX_PARTIALS);
-    TRY_ALLOC(reader->scratch, named, scene->source_count);
-    TRY_ALLOC(reader->arena, scene->sources, scene->source_count);
-    const cJSON *node = lone ? list : list->child;
-    for (int i = 0; i < scene->source_count; i++, node = node->next) {
-        char spare[32];
-        Source *source = &scene->sources[i];
-        TRY(source_read(reader, node, json_item_name(list, node, i, spare), &around, source));
-        named[i] = (Named){source->name, node, i};
-    }
-    return check_names(reader, named, scene->source_count);
+    return sources_read(reader, list, &around, &scene->sources, &scene->source_count);
 }
 
 static bool read_scene(Reader *reader, Scene *scene) {
@@ -85,13 +63,15 @@ static bool read_scene(Reader *reader, Scene *scene) {
     }
     TRY(check_version(reader, "earshot", SCENE_VERSION));
     TRY(read_object(reader, &SCENE_TYPE, root, &keys));
-    *scene = (Scene){.random = random_branch(0, keys.seed), .air = keys.air};
+    *scene = (Scene){.random = random_branch(0, keys.seed), .world = keys.world};
     reader->duration_s = keys.duration_s;
+    reader->speed_of_sound_mps = keys.world.air.speed_of_sound_mps;
     reader->random = random_named(scene->random, "listener");
     TRY(listener_read(reader, keys.listener, &scene->listener));
-    TRY(survey_listener(reader, scene->listener.position_node, keys.air.speed_of_sound_mps,
+    TRY(survey_listener(reader, scene->listener.position_node, keys.world.air.speed_of_sound_mps,
                         &scene->listener.path));
     TRY(output_read(reader, keys.output, &scene->output));
+    TRY(check_receivers(reader, &keys, scene));
     scene->frames = llround(keys.duration_s * scene->output.sample_rate);
     reader->random = random_named(scene->random, "sources");
     return read_sources(reader, keys.sources, scene);
@@ -108,18 +88,24 @@ bool scene_parse(Arena *arena, const char *name, char *text, const char *const *
     return ok;
 }
 
-static Source *find_source(const Scene *scene, const char *name) {
+static bool is_named(const Source *source, const char *name) {
+    const size_t length = strlen(name);
+    return strncmp(source->name, name, length) == 0 &&
+           (!source->name[length] || source->name[length] == '.');
+}
+
+static bool has_source(const Scene *scene, const char *name) {
     for (int i = 0; i < scene->source_count; i++) {
-        if (strcmp(scene->sources[i].name, name) == 0) {
-            return &scene->sources[i];
+        if (is_named(&scene->sources[i], name)) {
+            return true;
         }
     }
-    return NULL;
+    return false;
 }
 
 bool scene_select(Scene *scene, const char *const *names, Report *report) {
     for (const char *const *name = names; name && *name; name++) {
-        if (!find_source(scene, *name)) {
+        if (!has_source(scene, *name)) {
             Suggestion suggestion = {.typed = *name};
             for (int i = 0; i < scene->source_count; i++) {
                 suggest_consider(&suggestion, scene->sources[i].name);
@@ -130,14 +116,12 @@ bool scene_select(Scene *scene, const char *const *names, Report *report) {
     }
     for (int i = 0; i < scene->source_count; i++) {
         scene->sources[i].muted = names != NULL;
-    }
-    for (const char *const *name = names; name && *name; name++) {
-        find_source(scene, *name)->muted = false;
+        for (const char *const *name = names; name && *name; name++) {
+            scene->sources[i].muted &= !is_named(&scene->sources[i], *name);
+        }
     }
     return true;
 }
-
-static const Type SOURCES_TYPE = {.kind = KIND_LIST, .item = &SOURCE_TYPE, .deferred = true};
 
 static const Key SCENE_KEYS[] = {
     {"earshot", &INTEGER_TYPE, offsetof(SceneKeys, version), "1", 1, 1e6, NULL,
@@ -150,8 +134,11 @@ static const Key SCENE_KEYS[] = {
      "The channels and their scale."},
     {"listener", &LISTENER_TYPE, offsetof(SceneKeys, listener), "{}", 0, 0, NULL,
      "The place and bearing of the head."},
-    {"air", &AIR_TYPE, offsetof(SceneKeys, air), "{}", 0, 0, NULL,
+    {"air", &AIR_TYPE, offsetof(SceneKeys, world.air), "{}", 0, 0, NULL,
      "The speed of sound and the absorption."},
+    {"ground", &GROUND_TYPE, offsetof(SceneKeys, world.ground), NULL, 0, 0, NULL,
+     "The plane z = 0, which reflects. Nothing may lie below it. Default: none."},
+    {"walls", &WALLS_TYPE, offsetof(SceneKeys, world.walls), NULL, 0, 0, NULL, "At most 100."},
     {"sources", &SOURCES_TYPE, offsetof(SceneKeys, sources), REQUIRED, 0, 0, NULL,
      "What sounds. An empty list gives silence."},
     {0},

@@ -9,10 +9,20 @@ typedef struct {
     RandomKey random;
     Output output;
     Listener listener;
-    Air air;
+    World world;
+    double highest_receiver_m; /**< known only over ground */
     int source_count;
     Source *sources;
 } Scene;
+
+static inline int scene_receiver_count(const Scene *scene) {
+    return scene->output.microphones ? scene->output.panner.channels : 1;
+}
+
+/** The microphones, or else the listener. */
+static inline const Path *scene_receivers(const Scene *scene) {
+    return scene->output.microphones ? scene->output.microphones : &scene->listener.path;
+}
 
 extern const Type SCENE_TYPE;
 
@@ -23,5 +33,5 @@ extern const Type SCENE_TYPE;
 bool scene_parse(Arena *arena, const char *name, char *text, const char *const *settings,
                  Scene *scene);
 
-/** Mutes all but the named sources. The list ends with NULL; a NULL list mutes none. */
+/** Mutes all but the named sources and groups. The list ends with NULL; a NULL list mutes none. */
 bool scene_select(Scene *scene, const char *const *names, Report *report);

@@ -49,3 +49,30 @@ bool shelf_find_model(void *data, const char *name, bool is_asset, const Model *
     *model = &entry->model;
     return true;
 }
+
+struct ShelvedClip {
+    ShelvedClip *next;
+    ClipName name;
+    Clip clip;
+};
+
+static bool same_clip(const ClipName *a, const ClipName *b) {
+    return strcmp(a->path, b->path) == 0 && a->channel == b->channel && a->loops == b->loops &&
+           (!a->loops || a->crossfade_s == b->crossfade_s);
+}
+
+bool shelf_find_clip(void *data, const ClipName *name, const Clip **clip) {
+    Shelf *shelf = data;
+    ShelvedClip *entry = shelf->first_clip;
+    while (entry && !same_clip(&entry->name, name)) {
+        entry = entry->next;
+    }
+    if (!entry) {
+        TRY_ALLOC(shelf->arena, entry, 1);
+        *entry = (ShelvedClip){.next = shelf->first_clip, .name = *name};
+        TRY(clip_load(shelf->arena, name, shelf->sample_rate, &entry->clip));
+        shelf->first_clip = entry;
+    }
+    *clip = &entry->clip;
+    return true;
+}

@@ -1,6 +1,7 @@
 #include "scene/source.h"
 
 #include "motion/drive.h"
+#include "scene/placing.h"
 #include "sound/fade.h"
 #include "sound/level.h"
 
@@ -59,15 +60,21 @@ static bool set_gate(const Reader *reader, const cJSON *node, SourceKeys *keys) 
     return true;
 }
 
-static bool read_path(Reader *reader, const Surroundings *around, SourceKeys *keys) {
-    const Path *listener = &around->listener->path;
+/** A lane runs across the line of sight, unless it is told otherwise. */
+static bool set_facing(Reader *reader, const cJSON *node, const Surroundings *around,
+                       const Carrier *group, SourceKeys *keys) {
     Source *source = &keys->source;
-    reader->random = random_named(source->random, "position");
-    TRY(path_read(reader, keys->position, path_at(listener, 0).position_m, &source->emitter.path));
-    TRY(survey_source(reader, keys->position, around->air->speed_of_sound_mps, listener,
-                      &source->emitter));
-    source->nearest_m = survey_nearest_m(listener, &source->emitter.path, reader->duration_s);
-    return true;
+    Facing *facing = &source->radiator.facing;
+    const PartBounds *parts = &source->sound.part_bounds;
+    if (sound_is_of_type(keys->sound, "traffic") && !json_member(node, "facing")) {
+        const Vec3 way = vec_sub(path_at(&source->emitter.path, 0).position_m,
+                                 path_at(&around->listener->path, 0).position_m);
+        facing->azimuth_deg = curve_constant(atan2(way.y, way.x) / RADIANS_PER_DEGREE - 90);
+        return true;
+    }
+    return (directivity_is_omni(&source->radiator.directivity) && !parts->turns) ||
+           placing_settle_facing(reader, node, group, &source->emitter.path,
+                                 parts->turns ? parts->reach_m : 0, facing);
 }
 
 static bool check_parts(const Reader *reader, const cJSON *node, const Air *air,
@@ -98,7 +105,7 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
                        SourceKeys *keys) {
     Source *source = &keys->source;
     const Pace pace = pace_of(&source->emitter, &around->listener->path, source->nearest_m,
-                              around->air->speed_of_sound_mps);
+                              around->world->air.speed_of_sound_mps);
     SoundContext context = around->sounds;
     context.steady_s = STEADY_TURN / greater(pace.passing_rate, 1e-9);
     context.lasts_s = keys->end_s > keys->start_s ? keys->end_s - keys->start_s : INFINITY;
@@ -106,7 +113,7 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
     reader->random = random_named(source->random, "sound");
     reader->duration_s -= lesser(source->start_s, 0);
     TRY(sound_read(reader, keys->sound, &context, &source->sound));
-    TRY(check_parts(reader, keys->sound, around->air, source));
+    TRY(check_parts(reader, keys->sound, &around->world->air, source));
     return set_level(reader, node, &context, keys);
 }
 
@@ -114,21 +121,24 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
 static const char FIRST_CURVE[] = "gain_db";
 
 bool source_read(Reader *scene_reader, const cJSON *node, const char *name,
-                 const Surroundings *around, Source *source) {
+                 const Surroundings *around, const Carrier *group, Source *source) {
     Reader reader = *scene_reader;
     reader.random = random_named(reader.random, name);
     SourceKeys keys = {.source.random = reader.random};
     TRY(read_keys(&reader, &SOURCE_TYPE, node, NULL, FIRST_CURVE, &keys));
     TRY(check_not_both(&reader, node, "level_db", "level_dba"));
-    TRY(keys.source.name = arena_copy_text(reader.arena, name));
-    TRY(read_path(&reader, around, &keys));
+    keys.source.name = name;
+    keys.source.radiator.random = random_named(reader.random, "turbulence");
+    const cJSON *position = group && !json_member(node, "position") ? NULL : keys.position;
+    TRY(placing_read_path(&reader, position, around, group, sound_is_of_type(keys.sound, "vehicle"),
+                          &keys.source));
     Drive drive = {keys.source.emitter.path, around->listener->path, 0, keys.source.nearest_m};
     reader.drive = &drive;
     reader.random = keys.source.random;
     TRY(read_keys(&reader, &SOURCE_TYPE, node, FIRST_CURVE, NULL, &keys));
     drive.start_s = keys.source.start_s = isnan(keys.start_s) ? 0 : keys.start_s;
     TRY(read_sound(&reader, node, around, &keys));
-    TRY(set_gate(&reader, node, &keys));
+    TRY(set_gate(&reader, node, &keys) && set_facing(&reader, node, around, group, &keys));
     *source = keys.source;
     return true;
 }
@@ -157,6 +167,10 @@ static const Key SOURCE_KEYS[] = {
      "2 suits a source of volume flow."},
     {"min_distance", &NUMBER_TYPE, IN_SOURCE(emitter.min_distance_m), "0.25", 0.001, MAX_DISTANCE_M,
      "m", "Nearer than this the level stops rising, and the source widens around the listener."},
+    {"directivity", &DIRECTIVITY_TYPE, IN_SOURCE(radiator.directivity), "\"omni\"", 0, 0, NULL,
+     "Its level is that on the axis."},
+    {"facing", &FACING_TYPE, IN_SOURCE(radiator.facing), NULL, 0, 0, NULL,
+     "Default: where it is heading, or last was; +x if it never moves."},
     {"start", &NUMBER_TYPE, offsetof(SourceKeys, start_s), NULL, -1e6, 1e6, "s",
      "When it begins to emit, and the sound's clock reads 0. Default: it has always been sounding, "
      "and that clock is the scene's."},

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "motion/listener.h"
-#include "propagation/air.h"
+#include "propagation/passage.h"
 #include "propagation/survey.h"
 #include "sound/sound.h"
 
@@ -16,19 +16,25 @@ typedef struct {
     Curve width_deg, vertical_deg, correlation;
     double size_m;
     Emitter emitter;
-    double nearest_m; /**< to the listener */
+    Radiator radiator;
+    double nearest_m; /**< to any receiver */
+    double highest_m; /**< known only over ground */
     bool muted;
 } Source;
 
 /** What a source is read against. */
 typedef struct {
     const Listener *listener;
-    const Air *air;
+    const World *world;
+    int receiver_count;
+    const Path *receivers; /**< the microphones, or else the listener */
     SoundContext sounds;
 } Surroundings;
+
+typedef struct Carrier Carrier;
 
 extern const Type SOURCE_TYPE;
 
 /** `name` is the source's own, or else the one that its place in the list gives it. */
 bool source_read(Reader *reader, const cJSON *node, const char *name, const Surroundings *around,
-                 Source *source);
+                 const Carrier *group, Source *source);

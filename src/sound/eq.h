@@ -3,13 +3,8 @@
 
 #include "motion/curve.h"
 
-enum { MAX_EQ_POINTS = 64 };
-
-typedef struct {
-    int count;       /**< 0: flat */
-    double *octaves; /**< log2 of each frequency */
-    Curve *db;
-} Eq;
+/** Its numbers are log2 of the frequencies, and its curves in dB. With none it is flat. */
+typedef CurvePairs Eq;
 
 /** Reads into an Eq. */
 extern const Type EQ_TYPE;
@@ -17,7 +12,7 @@ extern const Type EQ_TYPE;
 /** The curves at one time. */
 typedef struct {
     const Eq *eq;
-    double db[MAX_EQ_POINTS];
+    double db[MAX_CURVE_PAIRS];
 } EqNow;
 
 void eq_at(const Eq *eq, double time_s, EqNow *now);

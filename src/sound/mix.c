@@ -40,6 +40,7 @@ void part_bounds_add(PartBounds *bounds, const Part *part, double copies) {
     bounds->reach_m = greater(bounds->reach_m, part->offset.bounds.reach_m + inner->reach_m);
     bounds->speed_mps =
         greater(bounds->speed_mps, part->offset.bounds.speed_mps + inner->speed_mps);
+    bounds->turns |= part->turns || inner->turns;
     bounds->events_per_s += copies * inner->events_per_s;
     bounds->at_once += copies * greater(inner->at_once, 1);
 }

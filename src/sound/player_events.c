@@ -190,12 +190,7 @@ static void prepare_strikes(Events *events) {
         }
     }
     sound->data = events;
-    sound->partial_hz = (CurveBounds){0,
-                                      hz * pitch->high,
-                                      hz * pitch->slope,
-                                      hz * pitch->bend,
-                                      hz * pitch->kink,
-                                      hz * pitch->jump};
+    sound->partial_hz = bounds_scaled(pitch, hz);
     sound->partials_at = strike_partials;
     sound->displacement = deck->player->displacement;
     sound->rank_count = sound->partial_count;

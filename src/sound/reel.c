@@ -7,21 +7,7 @@
 #define STRAY 0.3
 
 double reel_time_s(const Reel *reel, double wound_s) {
-    const double wanted_s = wound_s - reel->offset_s;
-    const CurveBounds *speed = &reel->speed.bounds;
-    double early_s = lesser(wanted_s / speed->high, wanted_s / speed->low);
-    double late_s = greater(wanted_s / speed->high, wanted_s / speed->low);
-    double time_s = early_s;
-    for (int i = 0; i < 60 && reel->speed.form; i++) {
-        const double missing_s = wanted_s - curve_integral(&reel->speed, time_s);
-        if (fabs(missing_s) < 1e-11 + 1e-15 * fabs(wanted_s)) {
-            break;
-        }
-        *(missing_s > 0 ? &early_s : &late_s) = time_s;
-        time_s += missing_s / curve_at(&reel->speed, time_s);
-        time_s = time_s > early_s && time_s <= late_s ? time_s : (early_s + late_s) / 2;
-    }
-    return time_s;
+    return curve_time_of_integral(&reel->speed, wound_s - reel->offset_s);
 }
 
 static double border_s(const Reel *reel, int64_t index) {

@@ -7,11 +7,11 @@
 #define DEFAULT_LEVEL_DB 70
 
 static const Type *const FORMS[] = {
-    &NOISE_SOUND.type,  &TONE_SOUND.type,       &PARTIALS_SOUND.type,
-    &MODEL_SOUND.type,  &POPULATION_SOUND.type, &WIND_SOUND.type,
-    &WAVES_SOUND.type,  &WHOOSH_SOUND.type,     &FIRE_SOUND.type,
-    &RAIN_SOUND.type,   &STREAM_SOUND.type,     &DROP_SOUND.type,
-    &IMPACT_SOUND.type, &ROLLING_SOUND.type,    NULL};
+    &NOISE_SOUND.type,      &TONE_SOUND.type,    &PARTIALS_SOUND.type, &MODEL_SOUND.type,
+    &POPULATION_SOUND.type, &WIND_SOUND.type,    &WAVES_SOUND.type,    &WHOOSH_SOUND.type,
+    &FIRE_SOUND.type,       &RAIN_SOUND.type,    &STREAM_SOUND.type,   &DROP_SOUND.type,
+    &IMPACT_SOUND.type,     &ROLLING_SOUND.type, &SAMPLE_SOUND.type,   &VEHICLE_SOUND.type,
+    &TRAFFIC_SOUND.type,    &ENGINE_SOUND.type,  &GRANULAR_SOUND.type, NULL};
 
 const Type SOUND_TYPE = {.kind = KIND_FORMS,
                          .name = "sound",
@@ -30,6 +30,11 @@ bool sound_read(Reader *reader, const cJSON *node, const SoundContext *context, 
         sound_scale_to(sound, power_from_level(DEFAULT_LEVEL_DB), context);
     }
     return true;
+}
+
+bool sound_is_of_type(const cJSON *node, const char *type) {
+    const char *typed = cJSON_GetStringValue(json_member(node, "type"));
+    return typed && json_word_is(typed, type);
 }
 
 bool sound_new(Arena *arena, Sound **sound) {

@@ -9,10 +9,12 @@
 #include "motion/path.h"
 #include "sound/envelope.h"
 
-enum { MAX_PARTIALS = 10000, READING_SAMPLES = 64 };
+enum { MAX_PARTIALS = 10000, READING_SAMPLES = 64, MAX_TAPS = 3, STORED_MARGIN = 512 };
 
 typedef struct Sound Sound;
 typedef struct Model Model;
+typedef struct Clip Clip;
+typedef struct ClipName ClipName;
 typedef struct Displacement Displacement;
 
 /** One instant of one playing of a sound. */
@@ -42,6 +44,30 @@ static inline double reading_time_s(const Reading *reading, double i) {
     return reading->c[0] + i * (reading->c[1] + i * (reading->c[2] + i * reading->c[3]));
 }
 
+/** The cubic through values at the start of a block, at a third and two thirds, and at its end. */
+static inline Reading reading_through(const double v[4]) {
+    const double third = READING_SAMPLES / 3.0;
+    const double d1 = v[1] - v[0];
+    const double d2 = v[2] - v[1] - d1;
+    const double d3 = v[3] - v[2] - (v[2] - v[1]) - d2;
+    return (Reading){{v[0], (d1 - d2 / 2 + d3 / 3) / third, (d2 - d3) / 2 / square(third),
+                      d3 / 6 / square(third) / third}};
+}
+
+/** Samples that fill only the lower half of their band. STORED_MARGIN more lie before and after. */
+typedef struct {
+    const float *samples;
+    int64_t count;
+    bool loops;
+} Stored;
+
+/** One block's read of stored samples. Its gain runs straight from the block's start to its end. */
+typedef struct {
+    const Stored *stored;
+    Reading place; /**< in samples */
+    float gain[2];
+} Tap;
+
 /** A gain that is 0 outside its times, and that settles at 1 between its rise and its fall. */
 typedef struct {
     double from_s, to_s;
@@ -60,7 +86,8 @@ typedef struct {
     double start_s;
     double gain, pitch;
     Gate gate;
-    Path offset; /**< in the scene's axes, on the part's own clock */
+    Path offset; /**< on the part's own clock */
+    bool turns;  /**< the offset's x is where the source faces, and not the scene's */
     /** It is a point within the source's width and height, each of which runs from -1 to 1. */
     bool pinned;
     double across, upward;
@@ -93,6 +120,7 @@ typedef struct {
     double speed_mps;
     double events_per_s;
     double at_once;
+    bool turns;
 } PartBounds;
 
 struct Sound {
@@ -123,6 +151,11 @@ struct Sound {
     /** The signal primitive. Adds READING_SAMPLES, with nothing that they would fold back. */
     void (*wave_at)(const void *data, const Moment *moment, const Reading *reading, float *samples);
 
+    /** The same for stored samples, which the renderer reads. Returns how many taps it has filled.
+     */
+    int (*taps_at)(const void *data, const Moment *moment, const Reading *reading, Tap *taps);
+    double top_hz; /**< the highest frequency that they give */
+
     const Displacement *displacement; /**< NULL, or where each partial is turned to */
     int noise_rank, rank_count;       /**< the noise's place in that pattern, and its length */
 
@@ -143,6 +176,7 @@ typedef struct {
     Partial *room;       /**< as in Weighing */
     /** Finds a model by its file, or among the assets. Each is loaded once. */
     bool (*find_model)(void *shelf, const char *name, bool is_asset, const Model **model);
+    bool (*find_clip)(void *shelf, const ClipName *name, const Clip **clip);
     void *shelf;
 } SoundContext;
 
@@ -156,6 +190,9 @@ typedef struct {
 extern const Type SOUND_TYPE;
 
 bool sound_read(Reader *reader, const cJSON *node, const SoundContext *context, Sound *sound);
+
+/** Whether a sound as written is of this type. */
+bool sound_is_of_type(const cJSON *node, const char *type);
 
 /** A new endless silence, to be a part. */
 bool sound_new(Arena *arena, Sound **sound);

@@ -102,8 +102,7 @@ static bool make_played(const Tone *tone, double pitch, Sound *sound) {
     const CurveBounds *bright = &tone->brightness.bounds;
     const double ratio = tone->harmonics[count - 1].ratio;
     sound->partial_count = count;
-    sound->partial_hz = (CurveBounds){hz->low,          ratio * hz->high, ratio * hz->slope,
-                                      ratio * hz->bend, ratio * hz->kink, ratio * hz->jump};
+    sound->partial_hz = bounds_scaled(hz, ratio);
     sound->partial_swell = tone->brightness.form ? 4 * (bright->slope + 1000 * bright->jump) /
                                                        sqrt(bright->low * bright->high)
                                                  : 0;

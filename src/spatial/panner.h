@@ -30,5 +30,9 @@ bool speakers_panner(Arena *arena, const Vec3 *directions, int count, Panner *pa
 /** `path` names a SOFA file; NULL takes the MIT KEMAR. */
 bool binaural_panner(Arena *arena, const char *path, int sample_rate, Panner *panner);
 
+/** Each channel is heard from a place of its own, so the "direction" is the channel's number, in x.
+ */
+bool microphones_panner(Arena *arena, int count, Panner *panner);
+
 /** A pair at ±30°. The rear is mirrored to the front, and the sides are held at the speakers. */
 Panner stereo_panner(void);

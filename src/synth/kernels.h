@@ -13,6 +13,9 @@
 
 enum { ROW_STEP = 16, MOTIF_BINS = 8, MOTIF_FLOATS = 2 * MOTIF_BINS };
 
+/** A sinc has SINC_BEFORE taps before the sample that a place lies at or after. */
+enum { SINC_TAPS = 16, SINC_BEFORE = 7, SINC_STEPS = 256 };
+
 static inline int row_length(int bins) {
     return (bins + ROW_STEP - 1) / ROW_STEP * ROW_STEP;
 }
@@ -44,6 +47,21 @@ typedef struct {
     float turn;
     const float *left_im, *right_im; /**< NULL if the responses are real */
 } EarFilter;
+
+/** A complex gain for each bin, and a turn of this many radians for each. */
+typedef struct {
+    const float *re, *im;
+    float turn;
+} Response;
+
+/** Output i is read at the cubic `place` of i, which is not negative, times gain + i × gain_step.
+ */
+typedef struct {
+    const float *table;
+    const float *samples;
+    double place[4];
+    float gain, gain_step;
+} SincRead;
 
 /** One partial in one frame. */
 typedef struct {
@@ -79,6 +97,12 @@ typedef struct {
                     const RowSet *to_re, const RowSet *to_im);
     /** Adds a motif to MOTIF_BINS interleaved complex bins of each row; these are not aligned. */
     void (*stamp)(const Stamp *stamp, const RowSet *to);
+    /** Multiplies a spectrum by a response. */
+    void (*filter)(const Response *response, int bins, float *re, float *im);
+    /** Adds `count` outputs. The table has a row of SINC_TAPS for each of SINC_STEPS + 1 places. */
+    void (*resample)(const SincRead *read, int count, float *sum);
+    /** Adds Σ taps[k] × samples[i + k] to each of `count` sums, a multiple of 64. */
+    void (*convolve)(const float *samples, const float *taps, int tap_count, int count, float *sum);
 } Kernels;
 
 extern const Kernels PLAIN_KERNELS;

@@ -114,5 +114,41 @@ static void stamp_plain(const Stamp *stamp, const RowSet *to) {
     }
 }
 
-const Kernels PLAIN_KERNELS = {"plain",   shape_plain, draw_plain,    absorb_plain,
-                               mix_plain, blend_plain, to_ears_plain, stamp_plain};
+static void filter_plain(const Response *response, int bins, float *re, float *im) {
+    for (int bin = 0; bin < bins; bin++) {
+        const double complex x = (re[bin] + I * im[bin]) * cexp(I * (double)response->turn * bin) *
+                                 (response->re[bin] + I * response->im[bin]);
+        re[bin] = (float)creal(x);
+        im[bin] = (float)cimag(x);
+    }
+}
+
+static void resample_plain(const SincRead *read, int count, float *sum) {
+    const double *c = read->place;
+    for (int i = 0; i < count; i++) {
+        const double place = c[0] + i * (c[1] + i * (c[2] + i * c[3]));
+        const double steps = (place - floor(place)) * SINC_STEPS;
+        const float *weights = read->table + (int)steps * SINC_TAPS;
+        double value = 0;
+        for (int tap = 0; tap < SINC_TAPS; tap++) {
+            value += read->samples[(int)place - SINC_BEFORE + tap] *
+                     lerp(weights[tap], weights[SINC_TAPS + tap], steps - floor(steps));
+        }
+        sum[i] += (float)(value * (read->gain + (double)i * read->gain_step));
+    }
+}
+
+static void convolve_plain(const float *samples, const float *taps, int tap_count, int count,
+                           float *sum) {
+    for (int i = 0; i < count; i++) {
+        double value = 0;
+        for (int k = 0; k < tap_count; k++) {
+            value += (double)taps[k] * samples[i + k];
+        }
+        sum[i] += (float)value;
+    }
+}
+
+const Kernels PLAIN_KERNELS = {"plain",      shape_plain,    draw_plain,    absorb_plain,
+                               mix_plain,    blend_plain,    to_ears_plain, stamp_plain,
+                               filter_plain, resample_plain, convolve_plain};

@@ -153,6 +153,13 @@ static inline void add_to(float *sum, Floats x) {
     store(sum, load(sum) + x);
 }
 
+/** The phasors at `bin`, from those before. They turn by multiplication, and are set anew at times.
+ */
+static inline Phasors ramp_on(Phasors before, Phasors step, float turn, int bin) {
+    return bin % (16 * LANES) ? phasors_times(before, step)
+                              : phasors_of((lane_numbers() + (float)bin) * turn);
+}
+
 static inline void add_heard(Phasors x, const float *ear_re, const float *ear_im, int bin,
                              float *const sums[2]) {
     const Floats re = load(ear_re + bin);
@@ -164,15 +171,13 @@ static inline void add_heard(Phasors x, const float *ear_re, const float *ear_im
 
 static void to_ears_vector(const EarFilter *given, const float *re, const float *im, int bins,
                            const RowSet *to_re, const RowSet *to_im) {
-    enum { ANCHOR_BINS = 16 * LANES }; // between anchors the phasor turns by multiplication
     const EarFilter ears = *given;
     float *sums[4] = {to_re->values, to_im->values, to_re->values + to_re->stride,
                       to_im->values + to_im->stride};
     const Phasors step = phasors_of(splat(ears.turn * LANES));
     Phasors turn = step;
     for (int bin = 0; bin < bins; bin += LANES) {
-        turn = bin % ANCHOR_BINS ? phasors_times(turn, step)
-                                 : phasors_of((lane_numbers() + (float)bin) * ears.turn);
+        turn = ramp_on(turn, step, ears.turn, bin);
         const Floats re_cos = load(re + bin) * turn.re;
         const Floats im_cos = load(im + bin) * turn.re;
         const Floats re_sin = load(re + bin) * turn.im;
@@ -202,11 +207,71 @@ static void stamp_vector(const Stamp *given, const RowSet *rows) {
     }
 }
 
+static void filter_vector(const Response *given, int bins, float *re, float *im) {
+    const Response response = *given;
+    const Phasors step = phasors_of(splat(response.turn * LANES));
+    Phasors turn = step;
+    for (int bin = 0; bin < bins; bin += LANES) {
+        turn = ramp_on(turn, step, response.turn, bin);
+        const Phasors gain =
+            phasors_times(turn, (Phasors){load(response.re + bin), load(response.im + bin)});
+        const Phasors x = phasors_times(gain, (Phasors){load(re + bin), load(im + bin)});
+        store(re + bin, x.re);
+        store(im + bin, x.im);
+    }
+}
+
+static void resample_vector(const SincRead *given, int count, float *sum) {
+    const SincRead read = *given;
+    const double *c = read.place;
+    for (int first = 0; first < count; first += LANES) {
+        int steps[LANES];
+        float between[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            const double i = first + lane;
+            const double place = (c[0] + i * (c[1] + i * (c[2] + i * c[3]))) * SINC_STEPS;
+            steps[lane] = (int)place;
+            between[lane] = (float)(place - steps[lane]);
+        }
+        Floats products[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            const float *weights = read.table + (unsigned)steps[lane] % SINC_STEPS * SINC_TAPS;
+            const float *samples = read.samples + (unsigned)steps[lane] / SINC_STEPS - SINC_BEFORE;
+            products[lane] = (Floats){0};
+            for (int tap = 0; tap < SINC_TAPS; tap += LANES) {
+                const Floats below = load(weights + tap);
+                products[lane] +=
+                    load(samples + tap) *
+                    (below + between[lane] * (load(weights + SINC_TAPS + tap) - below));
+            }
+        }
+        add_to(sum + first, lanes_sum_each(products) *
+                                (read.gain + (lane_numbers() + (float)first) * read.gain_step));
+    }
+}
+
+static void convolve_vector(const float *samples, const float *taps, int tap_count, int count,
+                            float *sum) {
+    enum { AT_ONCE = 4 };
+    for (int first = 0; first < count; first += AT_ONCE * LANES) {
+        Floats sums[AT_ONCE] = {{0}};
+        for (int k = 0; k < tap_count; k++) {
+            for (int i = 0; i < AT_ONCE; i++) {
+                sums[i] += taps[k] * load(samples + first + i * LANES + k);
+            }
+        }
+        for (int i = 0; i < AT_ONCE; i++) {
+            add_to(sum + first + i * LANES, sums[i]);
+        }
+    }
+}
+
 #define JOIN(a, b) a##b
 #define QUOTE(word) #word
 #define DEFINE_KERNELS(level)                                                                      \
-    const Kernels JOIN(KERNELS_, level) = {QUOTE(level),   shape_vector, draw_vector,              \
-                                           absorb_vector,  mix_vector,   blend_vector,             \
-                                           to_ears_vector, stamp_vector}
+    const Kernels JOIN(KERNELS_, level) = {QUOTE(level),    shape_vector,   draw_vector,           \
+                                           absorb_vector,   mix_vector,     blend_vector,          \
+                                           to_ears_vector,  stamp_vector,   filter_vector,         \
+                                           resample_vector, convolve_vector}
 
 DEFINE_KERNELS(LEVEL);

@@ -75,6 +75,28 @@ static inline Floats lanes_sqrt(Floats a) {
 
 #endif
 
+#if LANES == 16
+#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30
+#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31
+#elif LANES == 8
+#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
+#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
+#else
+#define EVEN_LANES 0, 2, 4, 6
+#define ODD_LANES 1, 3, 5, 7
+#endif
+
+/** Lane i gets the sum of all lanes of rows[i]. The rows are overwritten. */
+static inline Floats lanes_sum_each(Floats rows[LANES]) {
+    for (int count = LANES / 2; count > 0; count /= 2) {
+        for (int i = 0; i < count; i++) {
+            rows[i] = __builtin_shufflevector(rows[2 * i], rows[2 * i + 1], EVEN_LANES) +
+                      __builtin_shufflevector(rows[2 * i], rows[2 * i + 1], ODD_LANES);
+        }
+    }
+    return rows[0];
+}
+
 /** Adding this rounds a small float to a whole number, and leaves that in the low bits. */
 #define ROUNDER 12582912.0F
 

@@ -58,7 +58,7 @@ static void correct(const PartialTrack *track, int window, double *re, double *i
     const double blur_hops2 = square(PARTIAL_BLUR * PARTIAL_OVERLAP);
     const double *a = track->amplitude;
     const double amplitude =
-        clamp(a[1] - blur_hops2 / 2 * (a[0] - 2 * a[1] + a[2]), 0.5 * a[1], 1.5 * a[1]);
+        a[1] * clamp(1 - blur_hops2 / 2 * (a[0] - 2 * a[1] + a[2]) / a[1], 0.5, 1.5);
     const double rise = track->cycles_per_sample[2] - track->cycles_per_sample[0];
     const double chirp = clamp(PI / 2 * rise * window / PARTIAL_OVERLAP * blur_hops2, -0.5, 0.5);
     const double loss = 1 - KURTOSIS / 2 * square(chirp);

@@ -45,6 +45,13 @@ Spectrum spectrum_bus_next(const SpectrumBus *bus) {
     return (Spectrum){bus->queued_re.values + at, bus->queued_im.values + at};
 }
 
+Spectrum spectrum_bus_draw(const SpectrumBus *bus, uint64_t key, const float *amplitude, int bins) {
+    const Spectrum next = spectrum_bus_next(bus);
+    bus->kernels->draw(key, amplitude, bins, next.re, next.im);
+    next.re[0] *= 2; // bin 0 has neither an imaginary part nor a mirror image to share its power
+    return next;
+}
+
 void spectrum_bus_add(SpectrumBus *bus, int bins, const float *gains) {
     const int row = bus->queued_re.count++;
     const size_t channels = (size_t)bus->re.count;

@@ -37,6 +37,9 @@ bool spectrum_bus_open(Arena *arena, int window, Fft *inverse, const Kernels *ke
 /** Where the caller writes the spectrum that it will add next. */
 Spectrum spectrum_bus_next(const SpectrumBus *bus);
 
+/** Writes random values of these amplitudes there. */
+Spectrum spectrum_bus_draw(const SpectrumBus *bus, uint64_t key, const float *amplitude, int bins);
+
 /** Adds that spectrum, times a gain for each channel, or else through a pair of ears. */
 void spectrum_bus_add(SpectrumBus *bus, int bins, const float *gains);
 void spectrum_bus_add_ears(SpectrumBus *bus, int bins, const EarFilter *ears);

@@ -1,0 +1,29 @@
+/* Tables of numbers as people and loggers save them: CSV and its kin. */
+#pragma once
+
+#include "base/arena.h"
+
+typedef struct {
+    const char *path;
+    int columns, rows;
+    const char **names; /**< in lower case, without units; "" where the table has none */
+    const char **units;
+    bool has_header;
+    const char **cells; /**< row after row */
+    int *lines;
+} Table;
+
+/** Finds the separator, and passes over titles, remarks and empty rows. */
+bool table_parse(Arena *arena, const char *path, char *text, Table *table);
+
+/** The first column with one of these names, which are joined by '|'; -1 if there is none. */
+int table_find(const Table *table, const char *names);
+
+/** By its name, or by its number from 1. */
+bool table_column(const Table *table, const char *typed, int *column, Report *report);
+
+/** An empty cell is NAN. Decimal commas are read, and clock times as seconds. */
+bool table_number(const Table *table, int row, int column, double *value, Report *report);
+
+/** A time of day, with or without a date and zone, as seconds from some fixed moment. */
+bool clock_time_parse(const char *text, double *seconds);

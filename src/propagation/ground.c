@@ -1,0 +1,99 @@
+#include "propagation/ground.h"
+
+#include "io/scalars.h"
+
+#include <cerf.h>
+
+#define LEAST_RANGE_M 0.125
+#define COSINE_SHIFT 0.001
+enum { RANGES_PER_OCTAVE = 4, RANGES = 82, COSINES_PER_OCTAVE = 6, COSINES = 62 };
+
+double complex ground_reflection(const Ground *ground, double speed_of_sound_mps, double range_m,
+                                 double cosine, double hz) {
+    if (isinf(ground->resistivity) || hz <= 0) {
+        return 1;
+    }
+    const double x = pow(hz / ground->resistivity, -0.632);
+    const double complex admittance = 1 / (1 + 5.50 * x + I * 8.43 * x);
+    const double complex plane = (cosine - admittance) / (cosine + admittance);
+    const double complex w =
+        (1 + I) * sqrt(PI * hz * range_m / (2 * speed_of_sound_mps)) * (cosine + admittance);
+    return conj(plane + (1 - plane) * (1 + I * sqrt(PI) * w * w_of_z(w)));
+}
+
+bool ground_table_open(Arena *arena, const Ground *ground, double speed_of_sound_mps,
+                       GroundTable *table) {
+    *table = (GroundTable){ground, speed_of_sound_mps, NULL, NULL};
+    TRY_ALLOC(arena, table->known, ground->exists ? RANGES * COSINES : 0);
+    TRY_ALLOC(arena, table->cells, ground->exists ? RANGES * COSINES * 2 * NODES : 0);
+    return true;
+}
+
+static const float *cell_at(GroundTable *table, int range, int cosine) {
+    const int index = range * COSINES + cosine;
+    float *cell = &table->cells[index * 2 * NODES];
+    for (int node = 0; node < NODES && !table->known[index]; node++) {
+        const double complex q = ground_reflection(
+            table->ground, table->speed_of_sound_mps,
+            LEAST_RANGE_M * exp2((double)range / RANGES_PER_OCTAVE),
+            COSINE_SHIFT * (exp2((double)cosine / COSINES_PER_OCTAVE) - 1), node_hz(node));
+        cell[node] = (float)creal(q);
+        cell[NODES + node] = (float)cimag(q);
+    }
+    table->known[index] = true;
+    return cell;
+}
+
+void ground_table_read(GroundTable *table, double range_m, double cosine, float *restrict re,
+                       float *restrict im) {
+    const double x =
+        clamp(RANGES_PER_OCTAVE * log2(range_m / LEAST_RANGE_M + 1e-9), 0, RANGES - 1.001);
+    const double y =
+        clamp(COSINES_PER_OCTAVE * log2(1 + cosine / COSINE_SHIFT), 0, COSINES - 1.001);
+    const float u = (float)(x - floor(x));
+    const float v = (float)(y - floor(y));
+    const float weights[] = {(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v};
+    for (int corner = 0; corner < 4; corner++) {
+        const float *cell = cell_at(table, (int)x + corner / 2, (int)y + corner % 2);
+        for (int node = 0; node < NODES; node++) {
+            re[node] = (corner ? re[node] : 0) + weights[corner] * cell[node];
+            im[node] = (corner ? im[node] : 0) + weights[corner] * cell[NODES + node];
+        }
+    }
+}
+
+/** The classes of Nord2000 and CNOSSOS-EU. */
+static const struct {
+    const char *name;
+    double resistivity;
+} SURFACES[] = {{"snow", 12.5},    {"heather", 31.5},  {"soil", 80},       {"grass", 200},
+                {"lawn", 500},     {"gravel", 2000},   {"asphalt", 20000}, {"concrete", 200000},
+                {"water", 200000}, {"rigid", INFINITY}};
+
+static const Type SURFACE_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(SURFACES)};
+static const Key POROUS_KEYS[] = {
+    {"flow_resistivity", &NUMBER_TYPE, 0, REQUIRED, 1, 1e9, "kPa·s/m²",
+     "snow has 12.5, heather 31.5, soil 80, grass 200, lawn 500, gravel 2000, asphalt 20000, and "
+     "concrete and water 200000."},
+    {0},
+};
+static const Type POROUS_TYPE = {.kind = KIND_OBJECT,
+                                 .name = "porous",
+                                 .help = "A ground after Miki's model.",
+                                 .keys = POROUS_KEYS};
+static const Type *const FORMS[] = {&SURFACE_TYPE, &POROUS_TYPE, NULL};
+
+static bool read_ground(Reader *reader, const Key *key, const cJSON *node, void *field) {
+    (void)key;
+    Ground *ground = field;
+    int surface = 0;
+    ground->exists = true;
+    if (cJSON_IsObject(node)) {
+        return read_object(reader, &POROUS_TYPE, node, &ground->resistivity);
+    }
+    TRY(read_scalar(reader, &(Key){.type = &SURFACE_TYPE}, node, &surface));
+    ground->resistivity = SURFACES[surface].resistivity;
+    return true;
+}
+
+const Type GROUND_TYPE = {.kind = KIND_FORMS, .forms = FORMS, .read = read_ground};

@@ -1,0 +1,60 @@
+/* All that one way from a source to a receiver does to the sound, at one time. */
+#pragma once
+
+#include "motion/facing.h"
+#include "propagation/air.h"
+#include "propagation/arrival.h"
+#include "propagation/directivity.h"
+#include "propagation/ground.h"
+#include "propagation/walls.h"
+
+enum { MAX_SCREENS = 6 };
+
+typedef struct {
+    Air air;
+    Ground ground;
+    Walls walls;
+} World;
+
+/** What a source adds to an Emitter, and all its parts share. */
+typedef struct {
+    Directivity directivity;
+    Facing facing;
+    RandomKey random; /**< for turbulence */
+} Radiator;
+
+typedef struct {
+    const Wall *wall; /**< that reflects it; NULL if none does */
+    bool bounces;     /**< off the ground */
+} Way;
+
+typedef struct {
+    /** Its offset is the direction that the sound comes from, and its gain may be negative. */
+    Arrival arrival;
+    bool is_silent;
+    bool is_coloured; /**< the rest is set only if it is */
+    const World *world;
+    Way way;
+    const Directivity *table;
+    double angle_deg;
+    double ground_cosine;
+    double flutter, flutter_per_hz;
+    Crossing reflector;
+    int screen_count;
+    Crossing screens[MAX_SCREENS];
+} Passage;
+
+/** Whether sound simply goes straight. Its passage is then only an Arrival. */
+static inline bool passage_is_plain(const World *world, const Radiator *radiator, Way way) {
+    return !way.bounces && world->walls.count == 0 && world->air.turbulence == 0 &&
+           directivity_is_omni(&radiator->directivity);
+}
+
+void passage_at(const World *world, const Emitter *emitter, const Radiator *radiator, Way way,
+                const Motion *ear, double time_s, Passage *passage);
+
+/** What a coloured passage multiplies a frequency by, but for the air's absorption. */
+double complex passage_colour(const Passage *passage, double hz);
+
+/** The same at the first `count` nodes. Both arrays hold NODES. */
+void passage_nodes(const Passage *passage, GroundTable *ground, int count, float *re, float *im);

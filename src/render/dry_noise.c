@@ -1,0 +1,78 @@
+#include "render/dry_noise.h"
+
+#include "render/noise_shape.h"
+#include "synth/spectrum_bus.h"
+
+#include <string.h>
+
+/** The transform is twice the layer's window, with its upper half empty. */
+struct DryStage {
+    SpectrumBus bus;
+    float *amplitude, *taper, *samples;
+};
+
+static bool stage_open(const Chunk *chunk, int window, DryStage **opened) {
+    Arena *arena = chunk->arena;
+    DryStage *stage = NULL;
+    Fft *inverse = NULL;
+    TRY_ALLOC(arena, stage, 1);
+    TRY(fft_plan(arena, 2 * window, FFT_INVERSE, &inverse));
+    TRY(spectrum_bus_open(arena, 2 * window, inverse, chunk->kernels, 1, &stage->bus));
+    TRY_ALLOC(arena, stage->amplitude, window / 2);
+    TRY_ALLOC(arena, stage->taper, 2 * window);
+    TRY_ALLOC(arena, stage->samples, 2 * window);
+    for (int i = 0; i < 2 * window; i++) {
+        stage->taper[i] = (float)noise_taper(i, 2 * window);
+    }
+    *opened = stage;
+    return true;
+}
+
+static void add_frame(DryNoise *dry, const Chunk *chunk, const Voice *voice, int layer,
+                      int64_t frame) {
+    const int window = voice->sound->layering.window[layer];
+    DryStage *stage = dry->stages[window_log2(window)];
+    const Arrival at_rest = {
+        .emission_s = chunk_time_s(chunk, frame * window / 2), .doppler = 1, .air_pitch = 1};
+    const int bins =
+        noise_shape(chunk->kernels, &(Air){0}, voice, layer, &at_rest, 1, stage->amplitude);
+    if (bins == 0) {
+        return;
+    }
+    spectrum_bus_draw(&stage->bus, noise_key(voice, frame, layer), stage->amplitude, bins);
+    spectrum_bus_add(&stage->bus, bins, &(float){1});
+    if (!spectrum_bus_take(&stage->bus, 0, stage->samples)) {
+        return;
+    }
+    const int64_t shift = (frame - 1) * window - dry->first;
+    const int64_t end = lesser_count(dry->stored.count - shift, 2 * (int64_t)window);
+    float *restrict sum = dry->room + STORED_MARGIN;
+    for (int64_t i = greater_count(-shift, 0); i < end; i++) {
+        sum[shift + i] += stage->samples[i] * stage->taper[i];
+    }
+}
+
+bool dry_noise_make(DryNoise *dry, const Chunk *chunk, const Voice *voice, double from_s,
+                    double to_s) {
+    const Layering *layering = &voice->sound->layering;
+    const double rate = 2.0 * layering->sample_rate;
+    dry->first = (int64_t)floor(from_s * rate) - STORED_MARGIN;
+    const int64_t count = (int64_t)ceil(greater(to_s, from_s) * rate) + STORED_MARGIN - dry->first;
+    const size_t needed = (size_t)count + 2 * (size_t)STORED_MARGIN;
+    if (needed > dry->capacity) {
+        TRY_ALLOC(chunk->arena, dry->room, 2 * needed);
+        dry->capacity = 2 * needed;
+    }
+    memset(dry->room, 0, needed * sizeof(float));
+    dry->stored = (Stored){dry->room + STORED_MARGIN, count, false};
+    for (int layer = 0; layer < layering->count; layer++) {
+        const int window = layering->window[layer];
+        TRY(dry->stages[window_log2(window)] ||
+            stage_open(chunk, window, &dry->stages[window_log2(window)]));
+        for (int64_t frame = floor_divide(dry->first, window);
+             (frame - 1) * window < dry->first + count; frame++) {
+            add_frame(dry, chunk, voice, layer, frame);
+        }
+    }
+    return true;
+}

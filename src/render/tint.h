@@ -1,0 +1,18 @@
+/* A passage's colour on the bins of one window. */
+#pragma once
+
+#include "propagation/passage.h"
+#include "synth/kernels.h"
+
+typedef struct {
+    double bin_hz;
+    int first_bin[NODES + 1]; /**< at or above each node */
+    float place[NODES];       /**< of each node, in bins */
+    float *re, *im;
+} Tinter;
+
+bool tinter_open(Arena *arena, int window, int sample_rate, Tinter *tinter);
+
+/** The response lasts until the next call. It also holds this gain and delay. */
+Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *passage, double gain,
+                         double delay_s, int bins);

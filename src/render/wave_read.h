@@ -1,0 +1,20 @@
+/* One voice's waveform as it arrives, but for what depends on frequency. */
+#pragma once
+
+#include "render/dry_noise.h"
+#include "synth/sinc.h"
+
+typedef struct {
+    float *samples;
+    int64_t first; /**< the scene's sample that samples[0] is */
+    float *gains;
+    float *phases[2];
+    Sinc sinc;
+    DryNoise dry;
+} WaveReader;
+
+bool wave_reader_open(Arena *arena, int longest, WaveReader *reader);
+
+/** Fills `samples` from the scene's sample `first`, or a little before, up to `end`. */
+bool wave_read(WaveReader *reader, const Chunk *chunk, const Voice *voice, int64_t first,
+               int64_t end);

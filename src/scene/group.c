@@ -1,0 +1,147 @@
+#include "scene/group.h"
+
+#include "base/list.h"
+#include "scene/placing.h"
+
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_SOURCES = 100000, MAX_GROUP_DEPTH = 4 };
+
+/** A group turns no tighter than something of this size could. */
+#define GROUP_REACH_M 1.5
+
+typedef struct {
+    const char *name;
+    const cJSON *position, *sources;
+    Facing facing;
+} GroupKeys;
+
+static const Key GROUP_KEYS[] = {
+    {"name", &TEXT_TYPE, offsetof(GroupKeys, name), NULL, 0, 0, NULL,
+     "Unique. Its members are called group.member."},
+    {"position", &POSITION_TYPE, offsetof(GroupKeys, position), "[1, 0, 0]", 0, 0, NULL,
+     "The path that all its members share."},
+    {"facing", &FACING_TYPE, offsetof(GroupKeys, facing), NULL, 0, 0, NULL,
+     "Default: where it is heading."},
+    {"sources", &SOURCES_TYPE, offsetof(GroupKeys, sources), REQUIRED, 0, 0, NULL,
+     "Its members. Each one's position is an offset that turns with the group, with x ahead; by "
+     "default [0, 0, 0]."},
+    {0},
+};
+
+static const Type GROUP_TYPE = {.kind = KIND_OBJECT,
+                                .name = "group",
+                                .help = "Sources that move as one body.",
+                                .keys = GROUP_KEYS};
+static const Type *const ITEM_FORMS[] = {&SOURCE_TYPE, &GROUP_TYPE, NULL};
+static const Type ITEM_TYPE = {.kind = KIND_FORMS, .forms = ITEM_FORMS};
+const Type SOURCES_TYPE = {.kind = KIND_LIST, .item = &ITEM_TYPE, .deferred = true};
+
+typedef struct {
+    const char *name;
+    const cJSON *node;
+    int index;
+} Named;
+
+typedef struct {
+    const Surroundings *around;
+    List sources, names;
+} Roll;
+
+typedef struct {
+    const char *name; /**< NULL at the top */
+    const Carrier *carrier;
+    int depth;
+} Parent;
+
+static bool read_list(Reader *reader, const cJSON *list, const Parent *parent, Roll *roll);
+
+static bool read_group(const Reader *outer, const cJSON *node, const char *name,
+                       const Parent *parent, Roll *roll) {
+    Reader reader = *outer;
+    GroupKeys keys = {0};
+    Source body = {.random = random_named(reader.random, name),
+                   .emitter.doppler = true,
+                   .emitter.min_distance_m = 1};
+    TRY(parent->depth < MAX_GROUP_DEPTH ||
+        REFUSE_AT(&reader, node, "groups nest more than %d deep; use fewer", MAX_GROUP_DEPTH));
+    reader.random = body.random;
+    TRY(read_object(&reader, &GROUP_TYPE, node, &keys));
+    const cJSON *position =
+        parent->carrier && !json_member(node, "position") ? NULL : keys.position;
+    TRY(placing_read_path(&reader, position, roll->around, parent->carrier, false, &body));
+    TRY(placing_settle_facing(&reader, node, parent->carrier, &body.emitter.path, GROUP_REACH_M,
+                              &keys.facing));
+    reader.random = outer->random;
+    const Carrier carrier = {body.emitter.path, keys.facing};
+    return read_list(&reader, keys.sources, &(Parent){name, &carrier, parent->depth + 1}, roll);
+}
+
+static bool read_item(Reader *reader, const cJSON *node, const char *own_name, const Parent *parent,
+                      Roll *roll) {
+    Report *report = reader->arena->report;
+    const size_t size = (parent->name ? strlen(parent->name) : 0) + strlen(own_name) + 2;
+    char *name = NULL;
+    TRY_ALLOC(reader->arena, name, size);
+    snprintf(name, size, "%s%s%s", parent->name ? parent->name : "", parent->name ? "." : "",
+             own_name);
+    TRY(list_append(&roll->names, &(Named){name, node, (int)roll->names.count}, report));
+    if (json_member(node, "sources")) {
+        return read_group(reader, node, name, parent, roll);
+    }
+    Source *source = list_grow(&roll->sources, 1, report);
+    return source && source_read(reader, node, name, roll->around, parent->carrier, source);
+}
+
+static bool read_list(Reader *reader, const cJSON *list, const Parent *parent, Roll *roll) {
+    const bool lone = cJSON_IsObject(list);
+    if (!lone && !cJSON_IsArray(list)) {
+        return REFUSE_AT(reader, list, "expected a list of sources in [ ]");
+    }
+    const int count = lone ? 1 : cJSON_GetArraySize(list);
+    if (roll->sources.count + (size_t)count > MAX_SOURCES) {
+        return REFUSE_AT(reader, list, "more than %d sources; split the scene, and mix its renders",
+                         MAX_SOURCES);
+    }
+    const cJSON *node = lone ? list : list->child;
+    for (int i = 0; i < count; i++, node = node->next) {
+        char spare[32];
+        TRY(read_item(reader, node, json_item_name(list, node, i, spare), parent, roll));
+    }
+    return true;
+}
+
+static int by_name(const void *first, const void *second) {
+    const Named *a = first;
+    const Named *b = second;
+    const int order = strcmp(a->name, b->name);
+    return order ? order : a->index - b->index;
+}
+
+static bool check_names(const Reader *reader, Named *named, size_t count) {
+    if (count > 1) {
+        qsort(named, count, sizeof *named, by_name);
+    }
+    for (size_t i = 1; i < count; i++) {
+        if (strcmp(named[i].name, named[i - 1].name) == 0) {
+            return REFUSE_AT(reader, named[i].node,
+                             "source %d has the name \"%s\" too; give each source its own",
+                             named[i - 1].index + 1, named[i].name);
+        }
+    }
+    return true;
+}
+
+bool sources_read(Reader *reader, const cJSON *list, const Surroundings *around, Source **sources,
+                  int *count) {
+    Roll roll = {around, {.item_size = sizeof(Source)}, {.item_size = sizeof(Named)}};
+    const bool ok = read_list(reader, list, &(Parent){0}, &roll) &&
+                    check_names(reader, roll.names.items, roll.names.count);
+    free(roll.names.items);
+    *sources = roll.sources.items;
+    *count = (int)roll.sources.count;
+    return list_hand_over(&roll.sources, reader->arena) && ok;
+}

@@ -1,0 +1,14 @@
+#include "spatial/panner.h"
+
+static void microphone_gains(const void *data, Vec3 toward, float *gains) {
+    for (int channel = 0; channel < *(const int *)data; channel++) {
+        gains[channel] = channel == (int)toward.x ? 1 : 0;
+    }
+}
+
+bool microphones_panner(Arena *arena, int count, Panner *panner) {
+    *panner = (Panner){.channels = count,
+                       .data = arena_copy(arena, &count, 1, sizeof count),
+                       .gains = microphone_gains};
+    return panner->data != NULL;
+}
