@@ -1,6 +1,7 @@
 scenes = files(
-  'air.json', 'courtyard.json', 'doppler.json', 'fire.json', 'morph.json', 'mosquito.json',
-  'orbit.json', 'oscillator.json', 'pass-by.json', 'shore.json', 'solids.json', 'swarm.json',
+  'air.json', 'barrier.json', 'courtyard.json', 'doppler.json', 'electric.json', 'fire.json',
+  'flyover.json', 'iso-362.json', 'morph.json', 'mosquito.json', 'orbit.json', 'oscillator.json',
+  'pass-by.json', 'shore.json', 'siren.json', 'solids.json', 'street.json', 'swarm.json',
   'water.json', 'widths.json',
 )
 
