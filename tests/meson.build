@@ -12,8 +12,8 @@ support = static_library('support', 'support/check.c', 'support/meters.c', 'supp
 )
 
 names = [
-  'analysis', 'command', 'events', 'kernels', 'levels', 'library', 'motion', 'oscillators',
-  'scene_files', 'space', 'tonal_models',
+  'analysis', 'command', 'events', 'kernels', 'levels', 'library', 'logs', 'motion', 'oscillators',
+  'outdoors', 'scene_files', 'space', 'tonal_models', 'validation', 'vehicles',
 ]
 foreach name : names
   program = executable('test_' + name, 'test_' + name + '.c',

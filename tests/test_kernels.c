@@ -3,6 +3,7 @@
 #include "synth/kernels.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { BINS = 1024, ROWS = 11, SIZE = BINS * ROWS };
 
@@ -90,6 +91,31 @@ static void run_stamp(const Kernels *kernels, int seed, float *out) {
                    &(RowSet){out + 2 * seed, BINS, 1 + seed % ROWS});
 }
 
+static void run_filter(const Kernels *kernels, int seed, float *out) {
+    const float *in = random_floats(seed);
+    memcpy(out, in, 2 * BINS * sizeof(float));
+    kernels->filter(&(Response){in + 2 * BINS, in + 3 * BINS, 0.05F * in[0]}, BINS, out,
+                    out + BINS);
+}
+
+static void run_resample(const Kernels *kernels, int seed, float *out) {
+    const float *in = random_floats(seed);
+    const double pace = 0.3 + seed / 7.0;
+    kernels->resample(
+        &(SincRead){random_floats(seed + 100), in + BINS, {0.4, pace, 1e-3, 1e-6}, 1, 0.01F}, 64,
+        out);
+}
+
+static void run_convolve(const Kernels *kernels, int seed, float *out) {
+    kernels->convolve(random_floats(seed), random_floats(seed + 100), 1 + 5 * seed, BINS, out);
+}
+
+TEST(waveforms_are_read_and_filtered_alike) {
+    assert_levels_agree(run_filter, 105);
+    assert_levels_agree(run_resample, 120);
+    assert_levels_agree(run_convolve, 120);
+}
+
 TEST(noise_is_shaped_alike) {
     assert_levels_agree(run_shape, 105);
 }
@@ -126,7 +152,7 @@ TEST(whole_renders_agree_to_100_db_between_instruction_sets) {
     unsetenv("EARSHOT_KERNELS");
 }
 
-TEST_MAIN(CASE(noise_is_shaped_alike), CASE(the_same_random_numbers_are_drawn),
-          CASE(rows_are_mixed_and_blended_alike), CASE(ears_filter_alike),
-          CASE(partials_are_stamped_alike),
+TEST_MAIN(CASE(waveforms_are_read_and_filtered_alike), CASE(noise_is_shaped_alike),
+          CASE(the_same_random_numbers_are_drawn), CASE(rows_are_mixed_and_blended_alike),
+          CASE(ears_filter_alike), CASE(partials_are_stamped_alike),
           CASE(whole_renders_agree_to_100_db_between_instruction_sets))

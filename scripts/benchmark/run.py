@@ -79,6 +79,7 @@ def threads(name: str, scene: work.Scene) -> None:
 
 def main() -> None:
     print("| work | earshot | beside | its time | ratio |\n|---|--:|---|--:|--:|")
+    work.write_recording()
     binaural, ambisonic = work.traffic(BINAURAL), work.traffic(THIRD_ORDER)
     row("256 passing noises, binaural", earshot(binaural).cpu_s, "OpenAL Soft", openal(256).cpu_s)
     row("the same, third order", earshot(ambisonic).cpu_s,
@@ -86,6 +87,11 @@ def main() -> None:
     drops = work.drops(10000)
     row("10,000 drops a second, binaural", earshot(drops, runs=2).cpu_s, "real time", drops["duration"])
     row("analysing a struck bell in rain", analysis().cpu_s, "real time", work.SECONDS)
+    row("64 passing recordings, mono", earshot(work.recordings({"format": "mono"})).cpu_s,
+        "their summed length", 64 * work.SECONDS)
+    road = work.road()
+    row("2,000 vehicles an hour over asphalt, binaural", earshot(road, runs=1).cpu_s, "real time",
+        road["duration"])
     threads("binaural", binaural)
     threads("third order", ambisonic)
 

@@ -1,6 +1,8 @@
 """The work that is timed, as earshot scenes and in each peer's terms."""
 
 import math
+import random
+import wave
 from typing import Any, NamedTuple
 
 Scene = dict[str, Any]
@@ -26,6 +28,22 @@ def traffic(output: Scene, count: int = 256, seconds: float = SECONDS, **keys: A
                                          "azimuth": p.azimuth_deg, "at": p.nearest_s}},
                 **keys} for p in passers(count, seconds)]
     return {"duration": seconds, "output": output, "sources": sources}
+
+
+def write_recording() -> None:
+    with wave.open("recording.wav", "wb") as file:
+        file.setparams((1, 2, 44100, 0, "NONE", ""))
+        file.writeframes(random.Random(1).randbytes(2 * 3 * 44100))
+
+
+def recordings(output: Scene) -> Scene:
+    return traffic(output, 64, sound={"type": "sample", "file": "recording.wav", "loop": True})
+
+
+def road() -> Scene:
+    lane = {"sound": {"type": "traffic", "flow": 2000}, "position": [10, 0, 0]}
+    return {"duration": 600, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]},
+            "sources": [lane]}
 
 
 def drops(rate: int) -> Scene:

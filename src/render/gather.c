@@ -101,6 +101,10 @@ static bool take_part(void *taker, const Part *part) {
         return true;
     }
     TRY(add_gate(&branch, part->gate, voice->start_s));
+    if (part->fades_gently && !voice->gentle_gate) {
+        voice->gentle_gate = &voice->gates->gate;
+        voice->gates = voice->gates->outer;
+    }
     voice->sound = part->sound;
     voice->start_s += part->start_s;
     voice->gain *= part->gain;

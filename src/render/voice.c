@@ -1,12 +1,15 @@
 #include "render/voice.h"
 
+#include "sound/level.h"
+
 #include "sound/displacement.h"
 
 #define HALVINGS_PER_DB 0.16609640474436813
 
 double voice_curve_gain(const Voice *voice, double emission_s) {
     const double db = curve_at(&voice->source->gain_db, emission_s);
-    return db != 0 ? gain_from_db(db) : 1;
+    const double fade = voice->gentle_gate ? gate_gain(voice->gentle_gate, emission_s) : 1;
+    return db != 0 ? fade * gain_from_db(db) : fade;
 }
 
 double voice_gain(const Voice *voice, const Arrival *arrival, unsigned per_sample) {

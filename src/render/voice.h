@@ -25,7 +25,8 @@ typedef struct {
     double open_s, closing_s; /**< its gates are fully open between these */
     const Source *source;
     const Gates *gates;
-    double start_s; /**< when its clock reads 0 */
+    const Gate *gentle_gate; /**< may be NULL; it counts as part of the gain curve */
+    double start_s;          /**< when its clock reads 0 */
     Moment moment;
     double gain;
     Emitter emitter;

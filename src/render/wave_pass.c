@@ -17,6 +17,7 @@ enum { HOPS_PER_TRANSFORM = 4, GROUP = 32 };
 
 struct WaveDesk {
     int size, hop;
+    int lap;        /**< samples by which the frames of a still voice overlap */
     int echo_reach; /**< samples */
     Fft *forward;
     SpectrumBus buses[GROUP];
@@ -32,12 +33,23 @@ struct WaveDesk {
     Passage passages[GROUP];
 };
 
+/** A frame that was cut off square would spill into the bin at Nyquist, which buses do not hold. */
+static void fill_tapers(WaveDesk *desk) {
+    const int length = 2 * desk->hop;
+    for (int i = 0; i < length + desk->lap; i++) {
+        const double edge = lesser(lesser(i, length + desk->lap - i) / desk->lap, 1);
+        desk->tapers[0][i] = i < length ? (float)(square(sin(PI * i / length)) / desk->size) : 0;
+        desk->tapers[1][i] = (float)((edge - sin(2 * PI * edge) / (2 * PI)) / desk->size);
+    }
+}
+
 static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     Arena *arena = chunk->arena;
     const Output *output = &chunk->scene->output;
     Fft *inverse = NULL;
     desk->size = hrtf_window(output->sample_rate);
     desk->hop = desk->size / HOPS_PER_TRANSFORM;
+    desk->lap = desk->hop / 4;
     desk->echo_reach = (int)(LAST_ECHO_S * output->sample_rate);
     TRY(fft_plan(arena, desk->size, FFT_FORWARD, &desk->forward));
     TRY(fft_plan(arena, desk->size, FFT_INVERSE, &inverse));
@@ -50,18 +62,15 @@ static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     }
     TRY(!output->panner.hrtf ||
         causal_ears_open(arena, output->panner.hrtf, output->sample_rate, &desk->ears));
-    TRY_ALLOC(arena, desk->tapers[0], 2 * desk->hop);
-    TRY_ALLOC(arena, desk->tapers[1], 2 * desk->hop);
+    TRY_ALLOC(arena, desk->tapers[0], 2 * desk->hop + desk->lap);
+    TRY_ALLOC(arena, desk->tapers[1], 2 * desk->hop + desk->lap);
     TRY_ALLOC(arena, desk->frame, desk->size);
     TRY_ALLOC(arena, desk->spectrum, desk->size + 2);
     TRY_ALLOC(arena, desk->samples, desk->size);
     TRY_ALLOC(arena, desk->gains, MAX_POINTS * output->panner.channels);
-    TRY(wave_reader_open(arena, (GROUP + 1) * desk->hop + desk->echo_reach, &desk->wave));
+    TRY(wave_reader_open(arena, (GROUP + 2) * desk->hop + desk->echo_reach, &desk->wave));
     TRY(tinter_open(arena, desk->size, output->sample_rate, &desk->tinter));
-    for (int i = 0; i < 2 * desk->hop; i++) {
-        desk->tapers[0][i] = (float)(square(sin(PI * i / (2 * desk->hop))) / desk->size);
-        desk->tapers[1][i] = 1 / (float)desk->size;
-    }
+    fill_tapers(desk);
     return true;
 }
 
@@ -74,7 +83,7 @@ static void cut_frame(WaveDesk *desk, const float *restrict taper, int64_t first
     const bool own = point < spread->own_count;
     const int count = own ? spread->own_count : spread->count - spread->own_count;
     const double angle = PI * ((own ? point : point - spread->own_count) + 0.5) / count;
-    const int length = 2 * desk->hop;
+    const int length = 2 * desk->hop + desk->lap;
     float *restrict frame = desk->frame + desk->hop / 2;
     memset(frame, 0, (size_t)length * sizeof(float));
     for (int echo = 0; echo < count; echo++) {
@@ -161,10 +170,11 @@ static bool may_be_wide(const Voice *voice) {
 static bool add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, FrameRange group) {
     const int echo_reach = may_be_wide(voice) ? desk->echo_reach : 0;
     const double per_s = (double)chunk->scene->output.sample_rate / desk->hop;
-    const double first = greater(floor(voice->first_s * per_s), (double)group.first);
+    const double first =
+        greater(floor(voice->first_s * per_s - (double)desk->lap / desk->hop), (double)group.first);
     const double last =
         lesser(ceil(voice->last_s * per_s + (double)echo_reach / desk->hop), (double)group.last);
-    const int step = voice->is_still ? 2 : 1; // a fixed filter needs no overlap
+    const int step = voice->is_still ? 2 : 1; // a fixed filter needs little overlap
     FrameRange frames = {INT64_MAX, INT64_MIN};
     for (int64_t frame = -floor_divide(-(int64_t)first, step) * step; (double)frame <= last;
          frame += step) {
@@ -177,7 +187,7 @@ static bool add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, Fr
     // The echoes' room is read in any case, since a voice may come nearer than was foreseen.
     TRY(frames.first > frames.last ||
         wave_read(&desk->wave, chunk, voice, (frames.first - 1) * desk->hop - desk->echo_reach,
-                  (frames.last + 1) * desk->hop));
+                  (frames.last + 1) * desk->hop + desk->lap));
     for (int64_t frame = frames.first; frame <= frames.last; frame += step) {
         if (!desk->passages[frame - group.first].is_silent) {
             add_frame(chunk, desk, voice, frame, (int)(frame - group.first));

@@ -12,7 +12,7 @@
  * CNOSSOS puts all power 5 cm above the road, and adds 3 dB for the ground. A true reflection from
  * there adds over 5. The power is kept, and spread over heights from which the ground adds about 3.
  */
-#define CONTACT_SHARE 0.35
+#define CONTACT_SHARE 0.45
 #define CONTACT_M 0.05
 #define ARCH_M 0.36
 #define EXHAUST_M 0.3

@@ -66,7 +66,7 @@ static bool convert(Arena *arena, Arena *scratch, bool loops, int up, int down, 
         padded[margin - 1 - i] = wave->samples[wave->count - 1 - i % wave->count];
         padded[margin + wave->count + i] = wave->samples[i % wave->count];
     }
-    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_ROLLOFF_NONE);
     quality.passband_end = PASSBAND;
     const soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
     size_t done = 0;

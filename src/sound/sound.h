@@ -86,8 +86,9 @@ typedef struct {
     double start_s;
     double gain, pitch;
     Gate gate;
-    Path offset; /**< on the part's own clock */
-    bool turns;  /**< the offset's x is where the source faces, and not the scene's */
+    bool fades_gently; /**< its gate is so slow that frames may follow it, as they do a gain */
+    Path offset;       /**< on the part's own clock */
+    bool turns;        /**< the offset's x is where the source faces, and not the scene's */
     /** It is a point within the source's width and height, each of which runs from -1 to 1. */
     bool pinned;
     double across, upward;

@@ -11,6 +11,7 @@ enum { SPEEDS = 15, DRIVES = 2 };
 
 /** A vehicle fades in and out over this share of the lane. */
 #define FADE_SHARE 0.1
+#define GENTLE_FADE_S 0.5
 
 typedef struct {
     Curve flow;
@@ -61,6 +62,7 @@ static bool take_vehicle(void *taker, const Part *arrival) {
                        2 * FADE_SHARE * half_s,
                        0,
                        0};
+    part.fades_gently = part.gate.rise_s >= GENTLE_FADE_S;
     part.offset = (Path){.uniform.velocity_mps = {speed, 0, 0},
                          .bounds = {.speed_mps = speed, .reach_m = traffic->length_m / 2}};
     part.turns = true;

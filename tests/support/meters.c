@@ -88,6 +88,9 @@ double kurtosis(Wave x) {
     return sum / x.count / square(mean_product(x, x));
 }
 
+/** The mean square of the taper below. */
+#define TAPER_POWER 0.93967
+
 /** Scaled so that the squared magnitudes add up to the mean square. */
 static float complex *spectrum(Wave x) {
     float *samples = test_alloc((size_t)x.count, sizeof *samples);
@@ -138,6 +141,22 @@ static double a_weight(double hz) {
 
 double level_a(Wave x) {
     return decibels(weighed_power(x, 0, INFINITY, a_weight));
+}
+
+Wave a_weighted(Wave x) {
+    float complex *bins = spectrum(x);
+    float *samples = test_alloc((size_t)x.count, sizeof *samples);
+    for (int k = 0; k <= x.count / 2; k++) {
+        bins[k] *= (float)sqrt(a_weight((double)k * x.rate / x.count));
+    }
+    fftwf_plan plan = fftwf_plan_dft_c2r_1d(x.count, bins, samples, FFTW_ESTIMATE);
+    fftwf_execute(plan);
+    fftwf_destroy_plan(plan);
+    const Wave weighted = silence((double)x.count / x.rate, x.rate);
+    for (int i = 0; i < x.count; i++) {
+        weighted.samples[i] = samples[i] * sqrt(TAPER_POWER / 2);
+    }
+    return weighted;
 }
 
 double centroid_hz(Wave x) {

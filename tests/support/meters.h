@@ -41,6 +41,8 @@ double kurtosis(Wave x);
 double band_level(Wave x, double from_hz, double to_hz);
 double octave_level(Wave x, double centre_hz, double octaves);
 double level_a(Wave x);
+/** With the magnitude of that weighting, and no phase. */
+Wave a_weighted(Wave x);
 double centroid_hz(Wave x);
 
 /** The complex amplitude of a steady sine. */
