@@ -1,9 +1,9 @@
 # A folder includes only those that come before it here.
 sources = files(
   'base/arena.c', 'base/fft.c', 'base/list.c', 'base/random.c', 'base/report.c', 'base/suggest.c',
-  'io/audio_in.c', 'io/audio_out.c', 'io/bundle.c', 'io/clock_time.c', 'io/gpx.c', 'io/json.c',
-  'io/json_scan.c', 'io/midi.c', 'io/midi_check.c', 'io/pen.c', 'io/reader.c', 'io/scalars.c',
-  'io/schema.c', 'io/settings.c', 'io/table.c', 'io/text.c', 'io/whole_file.c',
+  'io/audio_in.c', 'io/audio_out.c', 'io/bundle.c', 'io/cells.c', 'io/clock_time.c', 'io/gpx.c',
+  'io/json.c', 'io/json_scan.c', 'io/midi.c', 'io/midi_check.c', 'io/pen.c', 'io/reader.c',
+  'io/scalars.c', 'io/schema.c', 'io/settings.c', 'io/table.c', 'io/text.c', 'io/whole_file.c',
   'motion/curve.c', 'motion/curve_file.c', 'motion/curve_integral.c', 'motion/curve_mapped.c',
   'motion/curve_pairs.c', 'motion/curve_points.c', 'motion/curve_wave.c', 'motion/drive.c',
   'motion/facing.c', 'motion/listener.c', 'motion/log.c', 'motion/path.c', 'motion/path_file.c',

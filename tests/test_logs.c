@@ -14,6 +14,7 @@ TEST(a_table_is_the_same_path_however_it_was_saved) {
     static const char *const FORMS[] = {
         "t,x,y\n0,5,10.5\n2,5,-10.5\n",
         "0 5 10.5\n2 5 -10.5",
+        "t;x;y;note\nms;mm;m;-\n0;5 000;10,5;'two\nlines; ''quoted'''\n2 000;5 000;-10,5;\n",
         "\xEF\xBB\xBFRun 7\r\n\r\nY [m];Time (s);X [m]\r\n10,5;0;5\r\n;;\r\n-10,5;2;5\r\n",
         "time\tx\ty\tnote\n23:59:59\t5\t10.5\tstart\n00:00:01\t5\t-10.5\t\n",
         "'t [ms]','x [cm]','y [cm]'\n0,500,1050\n0,500,1050\n2000,500,-1050\n",

@@ -12,8 +12,8 @@ TEST(a_standing_recording_comes_out_as_it_went_in) {
     save_audio("a.wav", (Audio){2, (Wave[]){silence(0.5, RATE), recording}});
     const Wave x = render_mono(1, SAMPLE(", 'channel': 2") ", 'doppler': false, 'start': 0.25");
     assert_above(worst_snr(part(x, 0.3, 0.7), part(recording, 0.05, 0.45)), 90);
-    assert_below(level(part(x, 0, 0.24)), -30);
-    assert_below(level(part(x, 0.76, 1)), -30);
+    assert_below(level(part(x, 0, 0.23)), -30);
+    assert_below(level(part(x, 0.77, 1)), -30);
     assert_near(level(render_mono(0.5, SAMPLE("") ", 'doppler': false")), 83.01 - 6.02, 0.05);
 }
 

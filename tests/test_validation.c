@@ -107,7 +107,7 @@ TEST(a_long_wall_screens_as_kurze_and_anderson_say) {
     static const double FRESNEL_DB[][2] = {{0.1, 6.59}, {0.5, 10.47}, {1, 13.10},
                                            {2, 16.01},  {5, 19.97},   {10, 22.98}};
     const double detour_m = 2 * hypot(5, 2) - 10;
-    double hz[COUNT_OF(FRESNEL_DB)];
+    double hz[COUNT_OF(FRESNEL_DB)] = {0};
     EACH(i, hz) {
         hz[i] = FRESNEL_DB[i][0] * SOUND_MPS / (2 * detour_m);
     }

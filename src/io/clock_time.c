@@ -1,4 +1,6 @@
-#include "io/table.h"
+#include "io/clock_time.h"
+
+#include "base/report.h"
 
 #include <stdlib.h>
 #include <string.h>

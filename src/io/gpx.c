@@ -1,7 +1,7 @@
 #include "io/gpx.h"
 
 #include "base/list.h"
-#include "io/table.h"
+#include "io/clock_time.h"
 
 #include <expat.h>
 #include <math.h>

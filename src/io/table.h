@@ -1,4 +1,4 @@
-/* Tables of numbers as people and loggers save them: CSV and its kin. */
+/* Tables as people and loggers save them: CSV and its kin. */
 #pragma once
 
 #include "base/arena.h"
@@ -6,7 +6,7 @@
 typedef struct {
     const char *path;
     int columns, rows;
-    const char **names; /**< in lower case, without units; "" where the table has none */
+    const char **names; /**< without units; "" where the table has none */
     const char **units;
     bool has_header;
     const char **cells; /**< row after row */
@@ -15,6 +15,9 @@ typedef struct {
 
 /** Finds the separator, and passes over titles, remarks and empty rows. */
 bool table_parse(Arena *arena, const char *path, char *text, Table *table);
+
+/** The same for a table that has names, and whose cells may all be words. */
+bool table_parse_words(Arena *arena, const char *path, char *text, Table *table);
 
 /** The first column with one of these names, which are joined by '|'; -1 if there is none. */
 int table_find(const Table *table, const char *names);
@@ -25,5 +28,6 @@ bool table_column(const Table *table, const char *typed, int *column, Report *re
 /** An empty cell is NAN. Decimal commas are read, and clock times as seconds. */
 bool table_number(const Table *table, int row, int column, double *value, Report *report);
 
-/** A time of day, with or without a date and zone, as seconds from some fixed moment. */
-bool clock_time_parse(const char *text, double *seconds);
+static inline const char *table_cell(const Table *table, int row, int column) {
+    return table->cells[(size_t)row * (size_t)table->columns + (size_t)column];
+}

@@ -17,10 +17,10 @@ int log_time_column(const Table *table) {
 
 static double seconds_per_unit(const Table *table, int column) {
     const char *unit = table->units[column];
-    if (strcmp(unit, "ms") == 0 || strcmp(table->names[column], "time_ms") == 0) {
+    if (strcasecmp(unit, "ms") == 0 || strcasecmp(table->names[column], "time_ms") == 0) {
         return 0.001;
     }
-    return strcmp(unit, "min") == 0 ? 60 : (strcmp(unit, "h") == 0 ? 3600 : 1);
+    return strcasecmp(unit, "min") == 0 ? 60 : (strcasecmp(unit, "h") == 0 ? 3600 : 1);
 }
 
 bool log_from_table(Arena *arena, const Table *table, const int *columns, int width, Log *log) {

@@ -71,7 +71,7 @@ static double metres_per_unit(const char *unit) {
         double metres;
     } UNITS[] = {{"km", 1000}, {"cm", 0.01}, {"mm", 0.001}, {"ft", 0.3048}};
     for (size_t i = 0; i < COUNT_OF(UNITS); i++) {
-        if (strcmp(unit, UNITS[i].name) == 0) {
+        if (strcasecmp(unit, UNITS[i].name) == 0) {
             return UNITS[i].metres;
         }
     }

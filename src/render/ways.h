@@ -4,7 +4,7 @@
 #include "render/chunk.h"
 
 /** The earliest and latest emission that any way brings within these times of hearing. */
-void ways_emission(const Scene *scene, const Voice *voice, double reach_m, double heard_s[2]);
+void ways_emission(const Scene *scene, const Voice *given, double reach_m, double heard_s[2]);
 
 /**
  * Adds the voices of one sound without parts. `emitted_s` holds when it begins and ends, and then
