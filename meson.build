@@ -26,6 +26,10 @@ dependencies = [
   dependency('sndfile'),
   dependency('soxr'),
   dependency('expat'),
+  dependency('cairo', include_type: 'system'),
+  dependency('glib-2.0', include_type: 'system'),
+  dependency('libebur128'),
+  dependency('nettle'),
   dependency('fftw3f'),
   dependency('libcerf'),
   dependency('libcjson', include_type: 'system'),
@@ -39,6 +43,7 @@ all_headers = include_directories('include', 'src')
 embed = find_program('scripts/embed.py')
 
 subdir('assets')
+subdir('pages')
 subdir('scenes')
 subdir('src')
 

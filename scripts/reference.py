@@ -32,10 +32,11 @@ def shape(schema: Schema) -> str:
     if "items" in schema:
         return f"list of {shape(schema['items'])}"
     if "anyOf" in schema:
-        return " or ".join(map(shape, schema["anyOf"]))
+        return " or ".join(shape(form) for form in schema["anyOf"] if form.keys() != {"pattern"})
     if "properties" in schema:
         return "object with " + ", ".join(f"`{key}`" for key in own_keys(schema))
-    return {"string": "text", "boolean": "true or false"}.get(schema["type"], str(schema["type"]))
+    kind: str = schema["type"][0] if isinstance(schema["type"], list) else schema["type"]
+    return {"string": "text", "boolean": "true or false"}.get(kind, kind)
 
 
 def own_keys(schema: Schema) -> dict[str, Schema]:

@@ -1,9 +1,12 @@
 # A folder includes only those that come before it here.
 sources = files(
-  'base/arena.c', 'base/fft.c', 'base/list.c', 'base/random.c', 'base/report.c', 'base/suggest.c',
-  'io/audio_in.c', 'io/audio_out.c', 'io/bundle.c', 'io/cells.c', 'io/clock_time.c', 'io/gpx.c',
-  'io/json.c', 'io/json_scan.c', 'io/midi.c', 'io/midi_check.c', 'io/pen.c', 'io/reader.c',
-  'io/scalars.c', 'io/schema.c', 'io/settings.c', 'io/table.c', 'io/text.c', 'io/whole_file.c',
+  'base/arena.c', 'base/fft.c', 'base/list.c', 'base/parallel.c', 'base/random.c', 'base/report.c',
+  'base/suggest.c',
+  'io/audio_format.c', 'io/audio_in.c', 'io/audio_out.c', 'io/bundle.c', 'io/cells.c',
+  'io/clock_time.c', 'io/digest.c', 'io/escape.c', 'io/expression.c', 'io/folder.c', 'io/gpx.c',
+  'io/json.c', 'io/json_scan.c', 'io/midi.c', 'io/midi_check.c', 'io/options.c', 'io/pcm16.c',
+  'io/pen.c', 'io/reader.c', 'io/scalars.c', 'io/schema.c', 'io/settings.c', 'io/table.c',
+  'io/text.c', 'io/whole_file.c',
   'motion/curve.c', 'motion/curve_file.c', 'motion/curve_integral.c', 'motion/curve_mapped.c',
   'motion/curve_pairs.c', 'motion/curve_points.c', 'motion/curve_wave.c', 'motion/drive.c',
   'motion/facing.c', 'motion/listener.c', 'motion/log.c', 'motion/path.c', 'motion/path_file.c',
@@ -31,19 +34,27 @@ sources = files(
   'analysis/envelopes.c', 'analysis/modes.c', 'analysis/peaks.c', 'analysis/recording.c',
   'analysis/sieve.c', 'analysis/sparsest.c', 'analysis/stft.c', 'analysis/strikes.c',
   'analysis/tape.c', 'analysis/tracks.c', 'analysis/transients.c',
-  'scene/group.c', 'scene/output.c', 'scene/placing.c', 'scene/scene.c', 'scene/shelf.c',
-  'scene/source.c',
+  'meter/filter_bank.c', 'meter/level_meter.c', 'meter/loudness.c',
+  'scene/document.c', 'scene/finish.c', 'scene/group.c', 'scene/output.c', 'scene/parameters.c',
+  'scene/placing.c', 'scene/scene.c', 'scene/shelf.c', 'scene/source.c',
   'render/chunk.c', 'render/dry_noise.c', 'render/gather.c', 'render/noise_pan.c',
-  'render/noise_pass.c', 'render/noise_shape.c', 'render/partial_pan.c', 'render/partial_pass.c',
-  'render/render.c', 'render/schedule.c', 'render/sinks.c', 'render/solo.c', 'render/tint.c',
-  'render/trace.c', 'render/voice.c', 'render/wave_pass.c', 'render/wave_read.c', 'render/ways.c',
-  'render/worker.c',
-  'api/context.c', 'api/models.c', 'api/scenes.c', 'api/shipped.c',
+  'render/noise_pass.c', 'render/noise_shape.c', 'render/normalize.c', 'render/partial_pan.c',
+  'render/partial_pass.c', 'render/render.c', 'render/schedule.c', 'render/sinks.c',
+  'render/solo.c', 'render/tint.c', 'render/trace.c', 'render/voice.c', 'render/wave_pass.c',
+  'render/wave_read.c', 'render/ways.c', 'render/worker.c',
+  'study/answers.c', 'study/batch.c', 'study/calibration.c', 'study/compare.c',
+  'study/conditions.c', 'study/difference.c', 'study/follow.c', 'study/gains.c', 'study/labels.c',
+  'study/listen.c', 'study/manifest.c', 'study/measure.c', 'study/plan.c', 'study/score.c',
+  'study/sheet.c', 'study/sketch.c', 'study/stems.c', 'study/stimulus.c',
+  'report/findings.c', 'report/from_above.c', 'report/page.c', 'report/picture.c', 'report/plot.c',
+  'report/spectrogram.c',
+  'api/context.c', 'api/models.c', 'api/renders.c', 'api/scenes.c', 'api/shipped.c',
+  'api/studies.c',
 )
 
 command_sources = files(
-  'cli/analyze.c', 'cli/check.c', 'cli/command.c', 'cli/console.c', 'cli/main.c', 'cli/render.c',
-  'cli/shipped.c',
+  'cli/analyze.c', 'cli/batch.c', 'cli/check.c', 'cli/command.c', 'cli/console.c', 'cli/listen.c',
+  'cli/main.c', 'cli/measure.c', 'cli/outcome.c', 'cli/render.c', 'cli/report.c', 'cli/shipped.c',
 )
 
 levels = {'baseline': []}
@@ -81,7 +92,7 @@ if meson.can_run_host_binaries()
   defines += '-DHAS_READY_EARS'
 endif
 
-internals = static_library('internals', sources, bundled_assets, bundled_scenes,
+internals = static_library('internals', sources, bundled_assets, bundled_pages, bundled_scenes,
   c_args: defines,
   include_directories: all_headers,
   link_whole: kernels,

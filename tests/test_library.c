@@ -38,11 +38,11 @@ static int cancel(void *data, double done) {
 TEST(each_kind_of_failure_has_its_status) {
     EarshotContext *context = earshot_context_new();
     EarshotScene *scene = NULL;
-    const char *example = NULL;
     float samples[2];
     assert_int_equal(earshot_scene_load(context, "lost.json", NULL, &scene), EARSHOT_FILE_ERROR);
-    assert_int_equal(earshot_example(context, "pass-by", &example), EARSHOT_OK);
-    assert_int_equal(earshot_scene_parse(context, example, NULL, NULL, &scene), EARSHOT_OK);
+    assert_int_equal(earshot_example(context, "pass-by"), EARSHOT_OK);
+    assert_int_equal(earshot_scene_parse(context, earshot_result(context), NULL, NULL, &scene),
+                     EARSHOT_OK);
     assert_string_equal(earshot_error(context), "");
     assert_int_equal(earshot_render(context, scene, earshot_scene_frames(scene), 1, samples),
                      EARSHOT_BAD_INPUT);

@@ -26,7 +26,8 @@ typedef enum {
     EARSHOT_BAD_INPUT,  /**< a scene, a file's content or an argument is wrong */
     EARSHOT_FILE_ERROR, /**< a file cannot be opened or written */
     EARSHOT_NO_MEMORY,
-    EARSHOT_CANCELLED /**< the progress callback asked to stop */
+    EARSHOT_CANCELLED, /**< the progress callback asked to stop */
+    EARSHOT_DIFFERENT  /**< from earshot_compare, whose result says how */
 } EarshotStatus;
 
 /** As "1.2.3". */
@@ -40,6 +41,9 @@ EARSHOT_API void earshot_context_free(EarshotContext *context);
 
 /** Why the last call failed; "" if it did not. It lasts until the next call with this context. */
 EARSHOT_API const char *earshot_error(const EarshotContext *context);
+
+/** The text that the last call gave, as its command would print it; else "". It lasts as long. */
+EARSHOT_API const char *earshot_result(const EarshotContext *context);
 
 /** Callbacks run on the calling thread. Without this one, warnings are dropped. */
 EARSHOT_API void earshot_on_warning(EarshotContext *context,
@@ -56,7 +60,7 @@ EARSHOT_API void earshot_set_threads(EarshotContext *context, int threads);
 
 /**
  * Reads and checks a scene, and all that it names. `settings` is NULL, or a list that ends with
- * NULL of changes such as "output.format=mono" and "sources.car.level_db=80".
+ * NULL of changes such as "speed=70", "output.format=mono" and "sources.car.level_db=80".
  */
 EARSHOT_API EarshotStatus earshot_scene_load(EarshotContext *context, const char *path,
                                              const char *const *settings, EarshotScene **scene);
@@ -90,6 +94,16 @@ EARSHOT_API EarshotStatus earshot_render_file(EarshotContext *context, const Ear
                                               int64_t first_frame, int64_t frames,
                                               const char *path);
 
+/** A WAV file for each source that sounds, named after it. The folder is made if need be. */
+EARSHOT_API EarshotStatus earshot_render_stems(EarshotContext *context, const EarshotScene *scene,
+                                               int64_t first_frame, int64_t frames,
+                                               const char *folder);
+
+/** A CSV file with each such source's direction, distance and level, every 0.1 s. */
+EARSHOT_API EarshotStatus earshot_render_labels(EarshotContext *context, const EarshotScene *scene,
+                                                int64_t first_frame, int64_t frames,
+                                                const char *path);
+
 /**
  * The last render's unweighted level: of the pressure for mono and Ambisonics, of the summed power
  * for loudspeakers, of the mean of the ears for binaural. Silence gives minus infinity.
@@ -97,23 +111,40 @@ EARSHOT_API EarshotStatus earshot_render_file(EarshotContext *context, const Ear
 EARSHOT_API double earshot_rendered_level_db(const EarshotContext *context);
 EARSHOT_API double earshot_rendered_peak_dbfs(const EarshotContext *context);
 
-/* Analysis */
+/** The level that an RMS of 1 stood for in it, after any "normalize". */
+EARSHOT_API double earshot_rendered_full_scale_db(const EarshotContext *context);
 
-/**
- * Writes the model of a recording. `options` is NULL, or a list that ends with NULL of the flags
- * of `earshot analyze`, as in "window=2048".
+/*
+ * The other commands. Each does what `earshot COMMAND --help` says. `options` is NULL, or a list
+ * that ends with NULL of its flags without their dashes: "window=2048", "thirds=true", and
+ * "as=json" for --json. A batch takes --format and --seed as "set=output.format=mono".
  */
+
 EARSHOT_API EarshotStatus earshot_analyze(EarshotContext *context, const char *audio_path,
                                           const char *model_path, const char *const *options);
+EARSHOT_API EarshotStatus earshot_batch(EarshotContext *context, const char *scene_path,
+                                        const char *pattern, const char *const *options);
+EARSHOT_API EarshotStatus earshot_measure(EarshotContext *context, const char *audio_path,
+                                          const char *const *options);
+EARSHOT_API EarshotStatus earshot_compare(EarshotContext *context, const char *reference_path,
+                                          const char *audio_path, const char *const *options);
+EARSHOT_API EarshotStatus earshot_fingerprint(EarshotContext *context, const char *audio_path,
+                                              const char *fingerprint_path);
+EARSHOT_API EarshotStatus earshot_report(EarshotContext *context, const EarshotScene *scene,
+                                         const char *path);
+EARSHOT_API EarshotStatus earshot_calibrate(EarshotContext *context, const EarshotScene *scene,
+                                            const char *path, const char *const *options);
+EARSHOT_API EarshotStatus earshot_listen(EarshotContext *context, const char *manifest_path,
+                                         const char *folder, const char *const *options);
 
-/* What comes with earshot. `*text` lasts until the next call with the same context. */
+/** `answer_paths` ends with NULL. */
+EARSHOT_API EarshotStatus earshot_score(EarshotContext *context, const char *const *answer_paths,
+                                        const char *const *options);
 
-/** The JSON Schema of scenes. */
-EARSHOT_API EarshotStatus earshot_schema(EarshotContext *context, const char **text);
+EARSHOT_API EarshotStatus earshot_schema(EarshotContext *context);
 
-/** The example scene of that name; for NULL, a line for each with its name and what it shows. */
-EARSHOT_API EarshotStatus earshot_example(EarshotContext *context, const char *name,
-                                          const char **text);
+/** For a NULL name the result has a line for each example, with what it shows. */
+EARSHOT_API EarshotStatus earshot_example(EarshotContext *context, const char *name);
 
 #ifdef __cplusplus
 }

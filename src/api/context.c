@@ -1,7 +1,5 @@
 #include "api/context.h"
 
-#include "io/settings.h"
-
 #include <stdlib.h>
 
 const char *earshot_version(void) {
@@ -14,6 +12,7 @@ EarshotContext *earshot_context_new(void) {
         return NULL;
     }
     context->results.report = &context->report;
+    context->said = "";
     context->rendered.level_db = -INFINITY;
     context->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!context->plain_locale) {
@@ -35,6 +34,10 @@ const char *earshot_error(const EarshotContext *context) {
     return context->report.message;
 }
 
+const char *earshot_result(const EarshotContext *context) {
+    return context->said;
+}
+
 void earshot_on_warning(EarshotContext *context, void (*warn)(void *, const char *), void *data) {
     context->report.warn = warn;
     context->report.warn_data = data;
@@ -51,6 +54,8 @@ void earshot_set_threads(EarshotContext *context, int threads) {
 
 void call_begin(EarshotContext *context) {
     arena_free(&context->results);
+    context->said = "";
+    report_stage(&context->report, 0, 0);
     context->callers_locale = uselocale(context->plain_locale);
 }
 
@@ -63,17 +68,8 @@ EarshotStatus call_end(EarshotContext *context, bool ok) {
     uselocale(context->callers_locale);
     if (ok) {
         context->report.message[0] = '\0';
+    } else {
+        context->said = "";
     }
     return ok ? EARSHOT_OK : STATUS_OF[context->report.fault];
-}
-
-bool call_read_options(EarshotContext *context, const char *name, const char *const *options,
-                       const Type *type, void *object) {
-    Arena *arena = &context->results;
-    char text[] = "{}";
-    Json json;
-    Reader reader = {.json = &json, .arena = arena, .scratch = arena};
-    TRY(json_parse(arena, name, text, NULL, &json));
-    TRY(settings_apply(arena, &json, options));
-    return read_value(&reader, &(Key){.type = type}, json.root, object);
 }

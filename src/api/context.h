@@ -11,19 +11,19 @@ struct EarshotContext {
     Arena results; /**< emptied as each call begins */
     int threads;
     Summary rendered;
+    double full_scale_db;
+    const char *said; /**< the last call's result, in `results` */
     locale_t plain_locale, callers_locale;
 };
 
 struct EarshotScene {
     Arena arena;
     Scene scene;
+    bool *muted;
+    _Atomic double *full_scale_db; /**< NAN until the first render has found it */
 };
 
 /** Frees the last results, and has this thread read and write numbers with a decimal point. */
 void call_begin(EarshotContext *context);
 
 EarshotStatus call_end(EarshotContext *context, bool ok);
-
-/** Reads a list of "name=value" by a table of keys. `name` is the command's, for messages. */
-bool call_read_options(EarshotContext *context, const char *name, const char *const *options,
-                       const Type *type, void *object);

@@ -2,6 +2,8 @@
 #include "api/context.h"
 
 #include "analysis/analyze.h"
+#include "io/folder.h"
+#include "io/options.h"
 #include "io/text.h"
 
 #include <string.h>
@@ -34,10 +36,9 @@ static bool analyze_to_file(EarshotContext *context, const char *audio_path, con
     const bool replaceable = check_replaceable(&scratch, model_path);
     arena_free(&scratch);
     TRY(replaceable);
-    TRY(call_read_options(context, "analyze", options, &ANALYSIS_OPTIONS_TYPE, &chosen));
+    TRY(options_read(&context->results, "analyze", options, &ANALYSIS_OPTIONS_TYPE, &chosen));
     TRY(analyze_recording(&context->results, audio_path, &chosen, &model));
-    const char *slash = strrchr(audio_path, '/');
-    return model_save(&model, slash ? slash + 1 : audio_path, model_path, &context->report);
+    return model_save(&model, path_base_name(audio_path), model_path, &context->report);
 }
 
 EarshotStatus earshot_analyze(EarshotContext *context, const char *audio_path,

@@ -1,11 +1,18 @@
-/* The public functions that load and render scenes. */
+/* The public functions that load scenes. */
 #include "api/context.h"
 
 #include "io/text.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+
+static bool fill_scene(const SceneRequest *request, EarshotScene *scene) {
+    TRY(scene_parse(&scene->arena, request, &scene->scene));
+    TRY_ALLOC(&scene->arena, scene->muted, scene->scene.source_count);
+    TRY(scene->full_scale_db = arena_alloc(&scene->arena, 1, sizeof(double)));
+    *scene->full_scale_db = NAN;
+    return true;
+}
 
 static bool open_scene(Report *report, char *text, const char *path, const char *const *settings,
                        EarshotScene **opened) {
@@ -14,7 +21,7 @@ static bool open_scene(Report *report, char *text, const char *path, const char 
         return FAIL_MEMORY(report);
     }
     scene->arena.report = report;
-    if (!scene_parse(&scene->arena, path, text, settings, &scene->scene)) {
+    if (!fill_scene(&(SceneRequest){path, text, settings, NULL, NULL}, scene)) {
         earshot_scene_free(scene);
         return false;
     }
@@ -68,43 +75,6 @@ int earshot_scene_sample_rate(const EarshotScene *scene) {
 EarshotStatus earshot_scene_select(EarshotContext *context, EarshotScene *scene,
                                    const char *const *source_names) {
     call_begin(context);
-    return call_end(context, scene_select(&scene->scene, source_names, &context->report));
-}
-
-static bool check_job(const Job *job, Report *report) {
-    const int64_t frames = job->scene->frames;
-    if (job->first < 0 || job->count < 0 || job->first > frames ||
-        job->count > frames - job->first) {
-        return FAIL(report, FAULT_INPUT,
-                    "%" PRId64 " frames from frame %" PRId64
-                    " do not lie in the scene; keep within "
-                    "its %" PRId64 " frames",
-                    job->count, job->first, frames);
-    }
-    return true;
-}
-
-EarshotStatus earshot_render(EarshotContext *context, const EarshotScene *scene,
-                             int64_t first_frame, int64_t frames, float *samples) {
-    call_begin(context);
-    const Job job = {&scene->scene, first_frame, frames, context->threads};
     return call_end(context,
-                    check_job(&job, &context->report) &&
-                        render_to_buffer(&job, samples, &context->rendered, &context->report));
-}
-
-EarshotStatus earshot_render_file(EarshotContext *context, const EarshotScene *scene,
-                                  int64_t first_frame, int64_t frames, const char *path) {
-    call_begin(context);
-    const Job job = {&scene->scene, first_frame, frames, context->threads};
-    return call_end(context, check_job(&job, &context->report) &&
-                                 render_to_file(&job, path, &context->rendered, &context->report));
-}
-
-double earshot_rendered_level_db(const EarshotContext *context) {
-    return context->rendered.level_db;
-}
-
-double earshot_rendered_peak_dbfs(const EarshotContext *context) {
-    return 20 * log10(context->rendered.peak);
+                    scene_select(&scene->scene, source_names, scene->muted, &context->report));
 }

@@ -5,9 +5,9 @@
 #include "io/bundle.h"
 #include "io/schema.h"
 
-EarshotStatus earshot_schema(EarshotContext *context, const char **text) {
+EarshotStatus earshot_schema(EarshotContext *context) {
     call_begin(context);
-    return call_end(context, schema_write(&context->results, &SCENE_TYPE, text));
+    return call_end(context, schema_write(&context->results, &SCENE_TYPE, &context->said));
 }
 
 static bool list_examples(Arena *arena, const char **text) {
@@ -25,13 +25,13 @@ static bool list_examples(Arena *arena, const char **text) {
     return true;
 }
 
-EarshotStatus earshot_example(EarshotContext *context, const char *name, const char **text) {
+EarshotStatus earshot_example(EarshotContext *context, const char *name) {
     call_begin(context);
     if (!name) {
-        return call_end(context, list_examples(&context->results, text));
+        return call_end(context, list_examples(&context->results, &context->said));
     }
     const BundledFile *file = NULL;
     const bool found = bundle_find(BUNDLED_SCENES, "example", name, &file, &context->report);
-    *text = found ? file->text : NULL;
+    context->said = found ? file->text : "";
     return call_end(context, found);
 }

@@ -1,6 +1,8 @@
 #include "base/arena.h"
 
+#include <stdarg.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -72,6 +74,18 @@ void *arena_copy(Arena *arena, const void *items, size_t count, size_t size) {
 
 char *arena_copy_text(Arena *arena, const char *text) {
     return arena_copy(arena, text, strlen(text) + 1, 1);
+}
+
+char *arena_print(Arena *arena, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = arena_alloc(arena, size, 1);
+    va_start(arguments, format);
+    vsnprintf(text, text ? size : 0, format, arguments);
+    va_end(arguments);
+    return text;
 }
 
 bool arena_adopt(Arena *arena, void *resource, void (*release)(void *)) {

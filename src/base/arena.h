@@ -24,6 +24,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size);
 
 void *arena_copy(Arena *arena, const void *items, size_t count, size_t size);
 char *arena_copy_text(Arena *arena, const char *text);
+char *arena_print(Arena *arena, const char *format, ...) PRINTF_LIKE(2);
 
 /** Has `release(resource)` called when the arena is freed, or at once if that cannot be noted. */
 bool arena_adopt(Arena *arena, void *resource, void (*release)(void *));

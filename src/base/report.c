@@ -68,7 +68,13 @@ void report_warning(const Report *report, const char *format, ...) {
     report->warn(report->warn_data, message);
 }
 
+void report_stage(Report *report, int stage, int stages) {
+    report->stage = stage;
+    report->stages = stages;
+}
+
 bool report_progress(Report *report, double done) {
+    done = report->stages > 0 ? (report->stage + done) / report->stages : done;
     if (report->progress && report->progress(report->progress_data, done)) {
         return FAIL(report, FAULT_CANCELLED, "interrupted; nothing was written");
     }

@@ -14,6 +14,7 @@ typedef struct {
     void *warn_data;
     int (*progress)(void *data, double done);
     void *progress_data;
+    int stage, stages; /**< as report_stage set them */
 } Report;
 
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
@@ -41,6 +42,9 @@ void report_file_error(Report *report, const char *path, const char *action, int
 void report_locate(Report *report, const char *place);
 
 void report_warning(const Report *report, const char *format, ...) PRINTF_LIKE(2);
+
+/** From now on, progress is that of one of several equal stages, counted from 0. */
+void report_stage(Report *report, int stage, int stages);
 
 /** Passes on the share of the work that is done. Fails if the caller asks to stop. */
 bool report_progress(Report *report, double done);

@@ -6,7 +6,7 @@ static int run_analyze(const Call *call) {
     const char *path = call_output(call, call->operands[0], ".json", spare);
     console_defer_signals();
     const EarshotStatus status =
-        earshot_analyze(call->context, call->operands[0], path, call->settings);
+        earshot_analyze(call->context, call->operands[0], path, call->options);
     if (status == EARSHOT_OK && !call_flag(call, "quiet")) {
         console_say("%s: written; play it with \"sound\": {\"type\": \"model\", \"file\": \"%s\"}",
                     path, path);

@@ -25,7 +25,7 @@ static int run_check(const Call *call) {
 }
 
 static const Flag FLAGS[] = {
-    {"set", "NAME=VALUE", "change a key, as for render", ""},
+    SCENE_FLAGS,
     QUIET_FLAG,
     {0},
 };

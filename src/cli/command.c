@@ -14,7 +14,7 @@ void command_print_help(const Command *command) {
         char form[64];
         snprintf(form, sizeof form, "%s--%s %s", strcmp(flag->name, "output") == 0 ? "-o, " : "",
                  flag->name, flag->value ? flag->value : "");
-        printf("%s  %-22s %s\n", flag == command->flags ? "\n" : "", form, flag->help);
+        printf("%s  %-24s %s\n", flag == command->flags ? "\n" : "", form, flag->help);
     }
 }
 
@@ -78,19 +78,30 @@ static bool take_words(Call *call, int count, char **words) {
 }
 
 static bool gather_settings(Call *call) {
-    int count = 0;
+    const char **ends[] = {call->options, call->settings};
     for (int i = 0; i < call->given_count; i++) {
-        const char *path = call->given[i]->setting;
-        char *setting = NULL;
-        const char *value = call->given[i]->value ? call->values[i] : "true";
-        if (path && asprintf(&setting, "%s%s%s", path, path[0] ? "=" : "", value) < 0) {
+        const Flag *flag = call->given[i];
+        if (!flag->option) {
+            continue;
+        }
+        const char *truth = strchr(flag->option, '=') ? "" : "true";
+        const char *value = flag->value ? call->values[i] : truth;
+        char *text = NULL;
+        if (asprintf(&text, "%s%s%s", flag->option, flag->option[0] && value[0] ? "=" : "", value) <
+            0) {
             console_say("earshot: out of memory");
             return false;
         }
-        call->settings[count] = setting;
-        count += setting != NULL;
+        *ends[flag->is_for_scene]++ = text;
     }
     return true;
+}
+
+static void free_list(const char **list) {
+    for (const char **item = list; item && *item; item++) {
+        free((char *)*item);
+    }
+    free(list);
 }
 
 static int run_call(Call *call, int count, char **words) {
@@ -112,20 +123,20 @@ int command_run(const Command *command, int count, char **words) {
         .context = earshot_context_new(),
         .operands = calloc(room, sizeof(char *)),
         .settings = calloc(room, sizeof(char *)),
+        .options = calloc(room, sizeof(char *)),
         .given = calloc(room, sizeof(Flag *)),
         .values = calloc(room, sizeof(char *)),
     };
     int status = EXIT_ERROR;
-    if (call.context && call.operands && call.settings && call.given && call.values) {
+    if (call.context && call.operands && call.settings && call.options && call.given &&
+        call.values) {
         status = run_call(&call, count, words);
     } else {
         console_say("earshot: out of memory");
     }
-    for (const char **setting = call.settings; setting && *setting; setting++) {
-        free((char *)*setting);
-    }
+    free_list(call.settings);
+    free_list(call.options);
     free(call.operands);
-    free(call.settings);
     free(call.given);
     free(call.values);
     earshot_context_free(call.context);

@@ -5,15 +5,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { EXIT_DONE = 0, EXIT_ERROR = 2, PATH_SIZE = 4096 };
+enum { EXIT_DONE = 0, EXIT_DIFFERENT = 1, EXIT_ERROR = 2, PATH_SIZE = 4096 };
 
 typedef struct {
     const char *name;  /**< without the dashes; "output" also answers to -o */
     const char *value; /**< what help calls its value; NULL if it takes none */
     const char *help;
-    /** Passed on as "<setting>=<value>"; "" passes the value as it is. NULL: the command reads it.
-     */
-    const char *setting;
+    /** Passed on as "<option>=<value>", or as it is if it has a value already and the flag takes
+     * none. NULL: the command reads it. */
+    const char *option;
+    bool is_for_scene; /**< it goes among the scene's settings; "" then passes the value as it is */
 } Flag;
 
 typedef struct Command Command;
@@ -23,7 +24,7 @@ typedef struct {
     EarshotContext *context;
     int operand_count;
     const char **operands;
-    const char **settings; /**< ends with NULL */
+    const char **settings, **options; /**< each ends with NULL */
     int given_count;
     const Flag **given;
     const char **values;
@@ -40,9 +41,19 @@ struct Command {
 
 extern const Command RENDER_COMMAND, CHECK_COMMAND, ANALYZE_COMMAND, EXAMPLE_COMMAND,
     SCHEMA_COMMAND;
+extern const Command BATCH_COMMAND, MEASURE_COMMAND, COMPARE_COMMAND, FINGERPRINT_COMMAND;
+extern const Command REPORT_COMMAND, CALIBRATE_COMMAND, LISTEN_COMMAND, SCORE_COMMAND;
 
-#define QUIET_FLAG                                                                                 \
-    { "quiet", NULL, "print only warnings and errors", NULL }
+// clang-format off
+#define QUIET_FLAG {"quiet", NULL, "print only warnings and errors", NULL}
+#define THREADS_FLAG {"threads", "N", "default: one for each processor; the result is the same", NULL}
+#define ONLY_FLAG {"only", "SOURCE", "mute the other sources; may be repeated", NULL}
+#define STYLE_FLAGS {"json", NULL, "print JSON", "as=json"}, {"csv", NULL, "print CSV", "as=csv"}
+#define SCENE_FLAGS \
+    {"format", "FORMAT", "mono, binaural, ambisonics, stereo, 5.1, ...", "output.format", true}, \
+    {"seed", "N", "another draw of all that is random", "seed", true}, \
+    {"set", "NAME=VALUE", "a parameter, or a key as in sources.car.level_db=80; may be repeated", "", true}
+// clang-format on
 
 /** Runs a command on the words after its name, and returns the exit status. */
 int command_run(const Command *command, int count, char **words);
@@ -61,3 +72,14 @@ bool call_number(const Call *call, const char *name, double low, double high, do
 /** The value of -o, or else the name of `source` with another extension, in the current folder. */
 const char *call_output(const Call *call, const char *source, const char *extension,
                         char spare[PATH_SIZE]);
+
+/* Each of these gives the exit status, and says the error if there is one. */
+
+/** Loads the first operand, with its settings and --only. */
+int call_with_scene(const Call *call, int (*run)(const Call *call, EarshotScene *scene));
+
+/** The context's result, to standard output or else as a message. */
+int call_print_result(const Call *call, EarshotStatus status);
+int call_say_result(const Call *call, EarshotStatus status);
+
+int call_say_written(const Call *call, EarshotStatus status, const char *path);

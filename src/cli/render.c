@@ -41,15 +41,6 @@ static void say_result(const Call *call, const EarshotScene *scene, const char *
                 peak_dbfs > 0 ? " (players will clip: raise output.full_scale_db)" : "");
 }
 
-static EarshotStatus select_sources(const Call *call, EarshotScene *scene) {
-    const char **names = call_flag_list(call, "only");
-    const EarshotStatus status =
-        names ? earshot_scene_select(call->context, scene, names[0] ? names : NULL)
-              : EARSHOT_NO_MEMORY;
-    free(names);
-    return status;
-}
-
 static int render_scene(const Call *call, EarshotScene *scene) {
     char spare[PATH_SIZE];
     const char *path = call_output(call, call->operands[0], ".wav", spare);
@@ -58,35 +49,33 @@ static int render_scene(const Call *call, EarshotScene *scene) {
     if (!read_range(call, scene, &first, &count)) {
         return EXIT_ERROR;
     }
-    EarshotStatus status = select_sources(call, scene);
-    console_defer_signals();
-    status = status ? status : earshot_render_file(call->context, scene, first, count, path);
+    const char *stems = call_flag(call, "stems");
+    const char *labels = call_flag(call, "labels");
+    EarshotContext *context = call->context;
+    EarshotStatus status = earshot_render_file(context, scene, first, count, path);
     if (status == EARSHOT_OK && !call_flag(call, "quiet")) {
         say_result(call, scene, path, count);
     }
-    return console_finish(call->context, status);
+    status = status || !stems ? status : earshot_render_stems(context, scene, first, count, stems);
+    status =
+        status || !labels ? status : earshot_render_labels(context, scene, first, count, labels);
+    return console_finish(context, status);
 }
 
 static int run_render(const Call *call) {
-    EarshotScene *scene = NULL;
-    const EarshotStatus status =
-        earshot_scene_load(call->context, call->operands[0], call->settings, &scene);
-    const int exit_status =
-        scene ? render_scene(call, scene) : console_finish(call->context, status);
-    earshot_scene_free(scene);
-    return exit_status;
+    return call_with_scene(call, render_scene);
 }
 
 static const Flag FLAGS[] = {
     {"output", "FILE", ".wav, .rf64, .flac, .caf or .aiff; default: the scene's name with .wav",
      NULL},
-    {"format", "FORMAT", "mono, binaural, ambisonics, stereo, 5.1, ...", "output.format"},
-    {"seed", "N", "another draw of all that is random", "seed"},
-    {"set", "NAME=VALUE", "change a key, as in sources.car.level_db=80; may be repeated", ""},
+    SCENE_FLAGS,
     {"from", "SECONDS", "write the whole render's samples from this time", NULL},
     {"to", "SECONDS", "and up to this time", NULL},
-    {"only", "SOURCE", "mute the other sources; may be repeated", NULL},
-    {"threads", "N", "default: one for each processor; the file is the same", NULL},
+    ONLY_FLAG,
+    {"stems", "FOLDER", "also write each source alone", NULL},
+    {"labels", "CSV", "also write each source's direction, distance and level over time", NULL},
+    THREADS_FLAG,
     QUIET_FLAG,
     {0},
 };

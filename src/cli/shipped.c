@@ -3,15 +3,11 @@
 #include "cli/console.h"
 
 static int run_example(const Call *call) {
-    const char *text = NULL;
-    const EarshotStatus status = earshot_example(call->context, call->operands[0], &text);
-    return status == EARSHOT_OK ? console_print(text) : console_finish(call->context, status);
+    return call_print_result(call, earshot_example(call->context, call->operands[0]));
 }
 
 static int run_schema(const Call *call) {
-    const char *text = NULL;
-    const EarshotStatus status = earshot_schema(call->context, &text);
-    return status == EARSHOT_OK ? console_print(text) : console_finish(call->context, status);
+    return call_print_result(call, earshot_schema(call->context));
 }
 
 static const Flag NO_FLAGS[] = {{0}};

@@ -37,6 +37,7 @@ static const struct {
 struct AudioOut {
     const char *path;
     AudioFormat format;
+    RandomKey dither;
     int container;
     WholeFile *file;
     int64_t offset;
@@ -159,12 +160,28 @@ static bool is_wave(const AudioOut *out) {
     return out->container == SF_FORMAT_WAVEX || out->container == SF_FORMAT_RF64;
 }
 
-bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, AudioOut **opened) {
+static void describe(const AudioOut *out) {
+    SF_BROADCAST_INFO broadcast = {.originator = "earshot"};
+    audio_format_describe(&out->format, broadcast.description);
+    if (is_wave(out)) {
+        sf_command(out->sound, SFC_SET_BROADCAST_INFO, &broadcast, sizeof broadcast);
+    } else {
+        sf_set_string(out->sound, SF_STR_COMMENT, broadcast.description);
+    }
+}
+
+bool audio_out_check(const char *path, const AudioFormat *format, Report *report) {
+    return settle_format(&(AudioOut){.path = path, .format = *format}, report);
+}
+
+bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, RandomKey dither,
+                    AudioOut **opened) {
     AudioOut *out = NULL;
     TRY_ALLOC(arena, out, 1);
     *opened = out;
     out->path = path;
     out->format = *format;
+    out->dither = dither;
     TRY(settle_format(out, arena->report));
     TRY(whole_file_open(arena, path, &out->file));
     TRY(arena_adopt(arena, out, close_sound));
@@ -178,6 +195,7 @@ bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, A
     // The PEAK chunk holds the time of day. Only on and then off removes it from every container.
     sf_command(out->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_TRUE);
     sf_command(out->sound, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    describe(out);
     if (!is_wave(out)) {
         name_channels(out);
     }
@@ -211,7 +229,7 @@ void audio_out_encode(const AudioOut *out, int64_t first_frame, int frames, floa
     for (int64_t i = 0; i < (int64_t)frames * format->channels; i++) {
         double value = samples[i] * steps;
         if (format->encoding == ENCODING_PCM16 && value != 0) { // silence, as in the LFE, stays so
-            value += dither_steps(format->dither, first_frame * format->channels + i);
+            value += dither_steps(out->dither, first_frame * format->channels + i);
         }
         const int32_t word = (int32_t)(clamp(rint(value), -steps, steps - 1) * (0x1p31 / steps));
         memcpy(&samples[i], &word, sizeof word);

@@ -3,19 +3,9 @@
 
 #include "base/arena.h"
 #include "base/random.h"
+#include "io/audio_format.h"
 
 #include <stdint.h>
-
-typedef enum { ENCODING_FLOAT, ENCODING_PCM16, ENCODING_PCM24, ENCODING_ANY } Encoding;
-
-typedef struct {
-    int sample_rate;
-    int channels;
-    uint32_t channel_mask; /**< as in WAVE_FORMAT_EXTENSIBLE; 0: the channels have no place */
-    Encoding encoding;     /**< ENCODING_ANY: float, or 24 bits where the container has none */
-    int64_t frames;
-    RandomKey dither;
-} AudioFormat;
 
 typedef struct AudioOut AudioOut;
 
@@ -23,7 +13,11 @@ typedef struct AudioOut AudioOut;
  * The container follows the extension of `path`. The file appears on audio_out_finish; without
  * that it is dropped when `arena` is freed. A refusal of the format is a FAULT_INPUT.
  */
-bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, AudioOut **out);
+bool audio_out_open(Arena *arena, const char *path, const AudioFormat *format, RandomKey dither,
+                    AudioOut **out);
+
+/** Whether a file of this name can hold the format. */
+bool audio_out_check(const char *path, const AudioFormat *format, Report *report);
 
 /** The largest magnitude that the file holds without clipping, dither included. */
 double audio_out_limit(const AudioOut *out);

@@ -1,4 +1,5 @@
-/* The shipped scenes and models. They are built into the library, so it needs no data folder. */
+/* The shipped scenes, models and web pages. They are built into the library, so it needs no data
+ * folder. */
 #pragma once
 
 #include "base/report.h"
@@ -14,6 +15,7 @@ typedef struct {
 /* Each list ends with a NULL name. scripts/embed.py writes them. */
 extern const BundledFile BUNDLED_SCENES[];
 extern const BundledFile BUNDLED_ASSETS[];
+extern const BundledFile BUNDLED_PAGES[];
 
 /** `what` names the kind of file in the message. */
 bool bundle_find(const BundledFile *files, const char *what, const char *name,

@@ -105,10 +105,15 @@ static int separator_score(const char *text, char separator, bool of_figures) {
     Cutter cutter = {copy, 0, separator};
     Row row;
     int score = 0;
+    int names = 0; // in the fullest row of words so far
     while (cutter.rest && cutter.lines_read < ROWS_TO_JUDGE) {
         cutter_next(&cutter, &row);
-        const int found = of_figures ? row.figures : row.count;
-        score += found >= 2 ? 4 + (found == row.count) : 0;
+        if (of_figures) {
+            score += row.figures >= 2 ? 4 + (row.figures == row.count) : 0;
+        } else {
+            names = row.figures == 0 && row.count > names && score <= names ? row.count : names;
+            score += names >= 2 && row.count == names ? names : 0;
+        }
     }
     return score;
 }

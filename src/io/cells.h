@@ -22,7 +22,8 @@ typedef struct {
 /** Cuts the next row up in place. A cell in quotes may hold separators, line ends and "". */
 void cutter_next(Cutter *cutter, Row *row);
 
-/** The one that makes the most rows into two or more figures, or else two or more cells. */
+/** The one that makes the most rows into two or more figures, or else into as many cells as there
+ * are names. */
 char cells_separator(const char *text, bool of_figures);
 
 /** Takes a decimal comma, and thousands that are grouped by the other mark or by spaces. */

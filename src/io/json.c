@@ -6,6 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+/** Its offsets follow those of the texts before it. */
+struct JsonPart {
+    Json json;
+    int first_offset;
+    const JsonPart *earlier;
+};
+
 void json_release(void *node) {
     cJSON_Delete(node);
 }
@@ -56,6 +63,40 @@ bool json_parse(Arena *arena, const char *name, char *text, JsonBulk *bulk, Json
         report_locate(arena->report, place);
     }
     return ok;
+}
+
+static void shift_origins(cJSON *node, int shift) {
+    node->valueint += shift;
+    for (cJSON *child = node->child; child; child = child->next) {
+        shift_origins(child, shift);
+    }
+}
+
+bool json_parse_part(Arena *arena, const char *name, char *text, Json *json, cJSON **root) {
+    const JsonPart *last = json->last_part;
+    JsonPart *part = NULL;
+    TRY_ALLOC(arena, part, 1);
+    TRY(json_parse(arena, name, text, NULL, &part->json));
+    part->first_offset =
+        (last ? last->first_offset : 0) + (int)strlen(last ? last->json.text : json->text) + 1;
+    part->earlier = last;
+    json->last_part = part;
+    *root = part->json.root;
+    shift_origins(*root, part->first_offset);
+    return true;
+}
+
+static const JsonPart *part_of(const Json *json, const cJSON *node) {
+    const JsonPart *part = json->last_part;
+    while (part && part->first_offset > node->valueint) {
+        part = part->earlier;
+    }
+    return part;
+}
+
+const char *json_file_of(const Json *json, const cJSON *node) {
+    const JsonPart *part = part_of(json, node);
+    return json_is_setting(node) ? "" : (part ? &part->json : json)->name;
 }
 
 bool json_word_is(const char *typed, const char *known) {
@@ -110,7 +151,9 @@ void json_place(const Json *json, const cJSON *node, char *place) {
     if (json_is_setting(node)) {
         snprintf(place, PLACE_SIZE, "%s, with %s", json->name, json->settings[-1 - node->valueint]);
     } else {
-        place_of_offset(json, node->valueint, place);
+        const JsonPart *part = part_of(json, node);
+        place_of_offset(part ? &part->json : json, node->valueint - (part ? part->first_offset : 0),
+                        place);
     }
     char path[PLACE_SIZE] = "";
     if (find_path(json->root, node, path)) {

@@ -8,8 +8,10 @@
 
 enum { PLACE_SIZE = 1024 };
 
+typedef struct JsonPart JsonPart;
+
 /*
- * A node's `valueint`, of no other use here, holds its origin: the offset in the text, or
+ * A node's `valueint`, of no other use here, holds its origin: the offset in the texts, or
  * -1 - i if settings[i] made it.
  */
 typedef struct {
@@ -17,10 +19,17 @@ typedef struct {
     const char *text;
     cJSON *root;
     const char *const *settings;
+    const JsonPart *last_part;
 } Json;
 
 /** Parses `text`, changing it in place. The document lasts as long as `arena`. */
 bool json_parse(Arena *arena, const char *name, char *text, JsonBulk *bulk, Json *json);
+
+/** Parses another file, whose nodes may be moved into `json` and still say where they came from. */
+bool json_parse_part(Arena *arena, const char *name, char *text, Json *json, cJSON **root);
+
+/** The file that a node was written in; "" for a setting. */
+const char *json_file_of(const Json *json, const cJSON *node);
 
 /** Writes "file:line:column: path.of.keys" into `place`, which holds PLACE_SIZE bytes. */
 void json_place(const Json *json, const cJSON *node, char *place);

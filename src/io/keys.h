@@ -23,6 +23,7 @@ typedef enum {
     KIND_ROW,     /**< double[], one for each of `keys` */
     KIND_LIST,    /**< Rows; `item` is a row or a number */
     KIND_OBJECT,  /**< a struct, with `keys` at their offsets */
+    KIND_MAP,     /**< names of the user's, each with a single value; needs `deferred` */
     KIND_FORMS    /**< one of `forms`; needs `read` or `deferred` */
 } Kind;
 

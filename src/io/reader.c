@@ -43,8 +43,8 @@ bool check_not_both(const Reader *reader, const cJSON *object, const char *one, 
     return true;
 }
 
-bool check_version(const Reader *reader, const char *key, int newest) {
-    const cJSON *node = json_member(reader->json->root, key);
+bool check_version(const Reader *reader, const cJSON *root, const char *key, int newest) {
+    const cJSON *node = json_member(root, key);
     double version = 0;
     if (node && number_of(node, &version) && version > newest) {
         return REFUSE_AT(reader, node,
@@ -63,7 +63,7 @@ static int key_count(const Type *type) {
     return count;
 }
 
-static const Key *find_key(const Type *type, const char *typed) {
+const Key *type_key(const Type *type, const char *typed) {
     for (const Key *key = type->keys; key->name; key++) {
         if (json_word_is(typed, key->name)) {
             return key;
@@ -137,7 +137,7 @@ static bool check_members(const Reader *reader, const Type *type, const cJSON *o
         if (is_remark(reader, object, member)) {
             continue;
         }
-        const Key *key = find_key(type, member->string);
+        const Key *key = type_key(type, member->string);
         if (!key && !(type->tag && json_word_is(member->string, "type"))) {
             Suggestion suggestion = {.typed = member->string};
             consider_keys(&suggestion, type);
@@ -188,8 +188,8 @@ bool read_keys(Reader *reader, const Type *type, const cJSON *node, const char *
     TRY(check_members(reader, type, node));
     const RandomKey outer = reader->random;
     const RandomKey own = random_named(outer, type->name ? type->name : "");
-    const Key *end = stop ? find_key(type, stop) : NULL;
-    for (const Key *key = first ? find_key(type, first) : type->keys; key != end && key->name;
+    const Key *end = stop ? type_key(type, stop) : NULL;
+    for (const Key *key = first ? type_key(type, first) : type->keys; key != end && key->name;
          key++) {
         const cJSON *member = json_member(node, key->name);
         void *field = (char *)object + key->offset;
@@ -255,11 +255,11 @@ static bool fits(const Type *form, const cJSON *node) {
         return cJSON_IsArray(node);
     }
     if (json_member(node, "file")) { // such a form shares other keys with its neighbours
-        return find_key(form, "file") != NULL;
+        return type_key(form, "file") != NULL;
     }
     for (const cJSON *member = cJSON_IsObject(node) ? node->child : NULL; member;
          member = member->next) {
-        if (find_key(form, member->string)) {
+        if (type_key(form, member->string)) {
             return true;
         }
     }

@@ -15,6 +15,7 @@ struct Reader {
     RandomKey random;
     /** The scene's duration, over which curves prepare their integrals. */
     double duration_s;
+    List *files;               /**< gets the name of each file that is read; may be NULL */
     const Drive *drive;        /**< what curves may follow in place of time; NULL: nothing */
     const Curve *rpm;          /**< the same, within an engine */
     double speed_of_sound_mps; /**< which no logged track may pass; 0 until it is known */
@@ -45,10 +46,13 @@ bool check_range(const Reader *reader, const Key *key, const cJSON *node, double
 bool check_not_both(const Reader *reader, const cJSON *object, const char *one, const char *other);
 
 /** Refuses a document whose version, under `key`, is later than `newest`. */
-bool check_version(const Reader *reader, const char *key, int newest);
+bool check_version(const Reader *reader, const cJSON *root, const char *key, int newest);
 
 /** Which of `type->forms` the node is: by its JSON type, its "type", or else its keys. */
 bool pick_form(Reader *reader, const Type *type, const cJSON *node, const Type **form);
+
+/** NULL if an object of this type has no such key. */
+const Key *type_key(const Type *type, const char *typed);
 
 /** The node of row `index`, for a message. */
 const cJSON *row_node(const Rows *rows, int index);

@@ -95,8 +95,8 @@ static bool read_file_name(const Reader *reader, const cJSON *node, const char *
             *out++ = "bfnrt"[escape - ESCAPED];
         }
     }
-    *field = path_beside(reader->arena, json_is_setting(node) ? "" : reader->json->name, name);
-    return *field != NULL;
+    *field = path_beside(reader->arena, json_file_of(reader->json, node), name);
+    return *field && (!reader->files || list_append(reader->files, field, reader->arena->report));
 }
 
 /** A name such as 5.1 may come without its quotes. */

@@ -3,6 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
+/** Text with a dollar sign may stand for any single value. */
+#define PARAMETER_PATTERN "\\$"
+
 typedef struct {
     cJSON *definitions;
     bool failed;
@@ -94,10 +97,16 @@ static cJSON *describe(Writer *w, const Type *type) {
         [KIND_NUMBER] = "number", [KIND_INTEGER] = "integer", [KIND_BOOL] = "boolean",
         [KIND_TEXT] = "string",   [KIND_FILE] = "string",     [KIND_CHOICE] = "string",
         [KIND_ROW] = "array",     [KIND_LIST] = "array",      [KIND_OBJECT] = "object",
-        [KIND_FORMS] = NULL};
+        [KIND_MAP] = "object",    [KIND_FORMS] = NULL};
     cJSON *schema = cJSON_CreateObject();
     add_text(w, schema, "description", type->help);
-    add_text(w, schema, "type", JSON_TYPES[type->kind]);
+    if (type->kind == KIND_NUMBER || type->kind == KIND_INTEGER || type->kind == KIND_BOOL) {
+        const char *both[] = {JSON_TYPES[type->kind], "string"};
+        add(w, schema, "type", cJSON_CreateStringArray(both, 2));
+        add_text(w, schema, "pattern", PARAMETER_PATTERN);
+    } else {
+        add_text(w, schema, "type", JSON_TYPES[type->kind]);
+    }
     if (type->kind == KIND_OBJECT) {
         describe_object(w, type, schema);
     } else if (type->kind == KIND_ROW) {
@@ -105,7 +114,10 @@ static cJSON *describe(Writer *w, const Type *type) {
     } else if (type->kind == KIND_LIST) {
         add(w, schema, "items", refer(w, type->item));
     } else if (type->kind == KIND_CHOICE) {
-        cJSON *names = add(w, schema, "enum", cJSON_CreateArray());
+        cJSON *forms = add(w, schema, "anyOf", cJSON_CreateArray());
+        cJSON *names =
+            add(w, add(w, forms, NULL, cJSON_CreateObject()), "enum", cJSON_CreateArray());
+        add_text(w, add(w, forms, NULL, cJSON_CreateObject()), "pattern", PARAMETER_PATTERN);
         for (size_t i = 0; i < type->choices.count; i++) {
             add_text(w, names, NULL, choice_name(&type->choices, i));
         }

@@ -12,6 +12,7 @@ typedef struct {
     const Json *json;
     const char *setting;
     int origin;
+    cJSON **made;
 } Change;
 
 #define REFUSE(change, format, ...)                                                                \
@@ -104,6 +105,7 @@ static bool assign(const Change *change, cJSON *parent, cJSON *old, const char *
     cJSON *value = NULL;
     TRY(parse_value(change, typed, &value));
     if (!cJSON_IsNull(value)) {
+        *change->made = value;
         return put(change, parent, old, key, value);
     }
     cJSON_Delete(value);
@@ -138,18 +140,14 @@ static bool descend(const Change *change, cJSON *parent, char *path, const char 
     return descend(change, child, path + length + 1, typed, depth + 1);
 }
 
-bool settings_apply(Arena *arena, Json *json, const char *const *settings) {
-    json->settings = settings;
-    for (int i = 0; settings && settings[i] && cJSON_IsObject(json->root); i++) {
-        const Change change = {arena, json, settings[i], -1 - i};
-        char *path = arena_copy_text(arena, settings[i]);
-        TRY(path);
-        char *equals = strchr(path, '=');
-        if (!equals) {
-            return REFUSE(&change, "%s", "no value; write NAME=VALUE, as in output.order=3");
-        }
-        *equals = '\0';
-        TRY(descend(&change, json->root, path, equals + 1, 0));
+bool setting_apply(Arena *arena, const Json *json, int index, cJSON *within, cJSON **made) {
+    const Change change = {arena, json, json->settings[index], -1 - index, made};
+    char *path = arena_copy_text(arena, change.setting);
+    TRY(path);
+    char *equals = strchr(path, '=');
+    if (!equals) {
+        return REFUSE(&change, "%s", "no value; write NAME=VALUE, as in output.order=3");
     }
-    return true;
+    *equals = '\0';
+    return descend(&change, within, path, equals + 1, 0);
 }

@@ -4,7 +4,8 @@
 #include "io/json.h"
 
 /**
- * Applies "path=value" settings in order; the list ends with NULL and may be NULL. A path goes by
- * keys, and in lists by name or by number from 1. A value is JSON, or else text; null removes.
+ * Applies one of the document's "path=value" settings. A path goes from `within` by keys, and in
+ * lists by name or by number from 1. A value is JSON, or else text; null removes, and leaves
+ * `*made` alone.
  */
-bool settings_apply(Arena *arena, Json *json, const char *const *settings);
+bool setting_apply(Arena *arena, const Json *json, int index, cJSON *within, cJSON **made);

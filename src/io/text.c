@@ -3,6 +3,7 @@
 #include "base/list.h"
 
 #include <errno.h>
+#include <glib.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -161,4 +162,14 @@ bool text_opens_with_brace(const char *path) {
     }
     fclose(file);
     return byte == '{' || byte == '/';
+}
+
+void text_shorten(const char *text, int characters, char *shortened) {
+    for (int count = 0; *text && count < characters; count++) {
+        const gunichar character = g_utf8_get_char_validated(text, -1);
+        const bool is_valid = g_unichar_validate(character);
+        shortened += g_unichar_to_utf8(is_valid ? character : '?', shortened);
+        text = is_valid ? g_utf8_next_char(text) : text + 1;
+    }
+    snprintf(shortened, 4, "%s", *text ? "\u2026" : "");
 }

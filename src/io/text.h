@@ -19,3 +19,6 @@ char *path_beside(Arena *arena, const char *naming_file, const char *name);
 
 /** Whether a file begins as a JSON object or a comment does, in any of those encodings. */
 bool text_opens_with_brace(const char *path);
+
+/** At most this many characters, as valid UTF-8, in `4 × characters + 4` bytes. */
+void text_shorten(const char *text, int characters, char *shortened);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/list.h"
+#include "render/job.h"
 #include "render/voice.h"
 #include "synth/kernels.h"
 
@@ -12,6 +13,7 @@
 enum { MAX_WINDOW_LOG2 = 20 };
 
 typedef struct {
+    const Job *job;
     const Scene *scene;
     const Kernels *kernels;
     Arena *arena; /**< the thread's own */

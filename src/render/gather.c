@@ -145,8 +145,12 @@ bool chunk_gather(Chunk *chunk) {
     const Scene *scene = chunk->scene;
     chunk->voices.count = 0;
     arena_free(&chunk->passing);
+    if (chunk->job->only) {
+        return gather_source(chunk, chunk->job->only);
+    }
     for (int i = 0; i < scene->source_count; i++) {
-        TRY(scene->sources[i].muted || gather_source(chunk, &scene->sources[i]));
+        TRY((chunk->job->muted && chunk->job->muted[i]) ||
+            gather_source(chunk, &scene->sources[i]));
     }
     return true;
 }

@@ -160,7 +160,7 @@ static bool hand_over_ready(Run *run, Report *report) {
 
 static bool render_chunks(Run *run, Worker *worker) {
     const Sink *sink = run->sink;
-    TRY(worker_open(worker, run->job->scene, run->kernels, run->longest_chunk));
+    TRY(worker_open(worker, run->job, run->kernels, run->longest_chunk));
     for (Slot *slot = claim_chunk(run); slot; slot = claim_chunk(run)) {
         TRY(worker_render(worker, slot->first, slot->count, slot->samples, &slot->tally));
         if (sink->prepare) {
@@ -194,7 +194,7 @@ static Summary summarise(const Run *run) {
         energy += run->tally.energy[channel] / (panner->hrtf ? 2 : 1);
     }
     const double power = energy / (double)greater_count(run->job->count, 1);
-    return (Summary){output->full_scale_db + 10 * log10(power), run->tally.peak};
+    return (Summary){run->job->full_scale_db + 10 * log10(power), run->tally.peak};
 }
 
 bool render(const Job *job, const Sink *sink, Summary *summary, Report *report) {

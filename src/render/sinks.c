@@ -21,34 +21,50 @@ bool render_to_buffer(const Job *job, float *samples, Summary *summary, Report *
     return render(job, &(Sink){&buffer, copy_to_buffer, NULL}, summary, report);
 }
 
-static void encode(void *out, int64_t first, int count, float *samples) {
-    audio_out_encode(out, first, count, samples);
+typedef struct {
+    AudioOut *out;
+    const Sink *listener;
+    int64_t next; /**< frame of the scene */
+} Writing;
+
+static void encode(void *data, int64_t first, int count, float *samples) {
+    audio_out_encode(((Writing *)data)->out, first, count, samples);
 }
 
 /** After a sample that would clip, the render goes on unwritten, to find the scale that fits. */
-static bool write_unclipped(void *out, int count, const float *samples, double peak,
-                            Report *report) {
-    return peak > audio_out_limit(out) || audio_out_write(out, samples, count, report);
+static bool write_unclipped(void *data, int count, float *samples, double peak, Report *report) {
+    Writing *w = data;
+    if (w->listener) {
+        TRY(w->listener->take(w->listener->data, count, samples, peak, report));
+        encode(w, w->next, count, samples);
+        w->next += count;
+    }
+    return peak > audio_out_limit(w->out) || audio_out_write(w->out, samples, count, report);
 }
 
-static bool write_file(Arena *arena, const Job *job, const char *path, Summary *summary) {
+static bool write_file(Arena *arena, const Job *job, const char *path, const Sink *listener,
+                       Summary *summary) {
     const Output *output = &job->scene->output;
-    const AudioFormat format = {output->sample_rate,
-                                output->panner.channels,
-                                output->panner.channel_mask,
-                                output->encoding,
-                                job->count,
-                                random_named(job->scene->random, "dither")};
+    const AudioFormat format = job_format(job);
+    // Stems get a dither each, or theirs would add up in phase.
+    const RandomKey dither =
+        random_named(job->only ? job->only->random : job->scene->random, "dither");
     Report *report = arena->report;
     AudioOut *out = NULL;
-    if (!audio_out_open(arena, path, &format, &out)) {
+    if (!audio_out_open(arena, path, &format, dither, &out)) {
         if (report->fault == FAULT_INPUT) {
             report_locate(report, output->place);
         }
         return false;
     }
-    TRY(render(job, &(Sink){out, encode, write_unclipped}, summary, report));
+    Writing writing = {out, listener, job->first};
+    TRY(render(job, &(Sink){&writing, listener ? NULL : encode, write_unclipped}, summary, report));
     const double excess_db = 20 * log10(summary->peak / audio_out_limit(out));
+    if (excess_db > 0 && finish_normalizes(&output->finish)) {
+        return FAIL(report, FAULT_INPUT,
+                    "%s: %s would clip by %.1f dB; lower the target, or write float samples",
+                    output->place, path, greater(excess_db, 0.1));
+    }
     if (excess_db > 0) {
         return FAIL(report, FAULT_INPUT,
                     "%s: %s would clip by %.1f dB; set output.full_scale_db to %.1f or more, or "
@@ -59,9 +75,10 @@ static bool write_file(Arena *arena, const Job *job, const char *path, Summary *
     return audio_out_finish(out, report);
 }
 
-bool render_to_file(const Job *job, const char *path, Summary *summary, Report *report) {
+bool render_to_file(const Job *job, const char *path, const Sink *listener, Summary *summary,
+                    Report *report) {
     Arena arena = {.report = report};
-    const bool ok = write_file(&arena, job, path, summary);
+    const bool ok = write_file(&arena, job, path, listener, summary);
     arena_free(&arena);
     return ok;
 }

@@ -1,15 +1,19 @@
 #include "render/worker.h"
 
+#include "sound/level.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { TALLY_LANES = 8, TILE_FRAMES = 256 };
 
-bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk) {
+bool worker_open(Worker *worker, const Job *job, const Kernels *kernels, int longest_chunk) {
+    const Scene *scene = job->scene;
     const int channels = scene->output.panner.channels;
     const size_t stride = (size_t)row_length(longest_chunk) + ROW_STEP;
     worker->arena.report = &worker->report;
-    worker->chunk = (Chunk){scene,
+    worker->chunk = (Chunk){job,
+                            scene,
                             kernels,
                             &worker->arena,
                             .samples = {NULL, stride, channels},
@@ -18,6 +22,9 @@ bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int
     TRY_ALLOC(&worker->arena, worker->chunk.ground, 1);
     TRY(ground_table_open(&worker->arena, &scene->world.ground, scene->world.air.speed_of_sound_mps,
                           worker->chunk.ground));
+    worker->seam = worker->chunk.samples;
+    TRY_ALLOC(&worker->arena, worker->seam.values,
+              scene->output.finish.loops * stride * (size_t)channels);
     TRY_ALLOC(&worker->arena, worker->chunk.samples.values, stride * (size_t)channels);
     return true;
 }
@@ -53,7 +60,7 @@ static void interleave(const RowSet *rows, int count, float *restrict samples) {
     }
 }
 
-bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tally *tally) {
+static bool fill_chunk(Worker *worker, int64_t first, int count) {
     Chunk *chunk = &worker->chunk;
     const RowSet *rows = &chunk->samples;
     chunk->first = first;
@@ -61,11 +68,57 @@ bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tal
     for (size_t channel = 0; channel < (size_t)rows->count; channel++) {
         memset(rows->values + channel * rows->stride, 0, (size_t)row_length(count) * sizeof(float));
     }
-    TRY(chunk_gather(chunk));
-    TRY(noise_pass_run(&worker->noise, chunk));
-    TRY(partial_pass_run(&worker->partials, chunk));
-    TRY(wave_pass_run(&worker->waves, chunk));
-    const float scale = (float)(1 / sqrt(power_from_level(chunk->scene->output.full_scale_db)));
+    return chunk_gather(chunk) && noise_pass_run(&worker->noise, chunk) &&
+           partial_pass_run(&worker->partials, chunk) && wave_pass_run(&worker->waves, chunk);
+}
+
+/** The end fades into the time before 0, which leads into the start. Attacks there stay whole. */
+static bool fill_and_close_loop(Worker *worker, int64_t first, int count) {
+    const Scene *scene = worker->chunk.scene;
+    const int64_t length = llround(scene->output.finish.crossfade_s * scene->output.sample_rate);
+    const int64_t before = greater_count(scene->frames - length - first, 0);
+    if (before >= count) {
+        return fill_chunk(worker, first, count);
+    }
+    const RowSet rows = worker->chunk.samples;
+    worker->chunk.samples = worker->seam;
+    TRY(fill_chunk(worker, first + before - scene->frames, count - (int)before));
+    worker->chunk.samples = rows;
+    TRY(fill_chunk(worker, first, count));
+    for (int64_t i = before; i < count; i++) {
+        const double angle =
+            PI / 2 * smooth_step((double)(scene->frames - first - i) / (double)length);
+        const float gains[] = {(float)sin(angle), (float)cos(angle)};
+        for (size_t row = 0; row < (size_t)rows.count * rows.stride; row += rows.stride) {
+            float *own = rows.values + row + i;
+            *own = gains[0] * *own + gains[1] * worker->seam.values[row + (size_t)(i - before)];
+        }
+    }
+    return true;
+}
+
+static void fade_ends(const Chunk *chunk) {
+    const Output *output = &chunk->scene->output;
+    const Gate gate = {0,
+                       chunk_time_s(chunk, chunk->scene->frames),
+                       output->finish.fade_s[0],
+                       output->finish.fade_s[1],
+                       0,
+                       0};
+    for (int i = 0; i < chunk->count && gate.rise_s + gate.fall_s > 0; i++) {
+        const float gain = (float)gate_gain(&gate, chunk_time_s(chunk, chunk->first + i));
+        for (size_t channel = 0; channel < (size_t)chunk->samples.count && gain < 1; channel++) {
+            chunk->samples.values[channel * chunk->samples.stride + (size_t)i] *= gain;
+        }
+    }
+}
+
+bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tally *tally) {
+    const Job *job = worker->chunk.job;
+    const RowSet *rows = &worker->chunk.samples;
+    TRY(fill_and_close_loop(worker, first, count));
+    fade_ends(&worker->chunk);
+    const float scale = (float)(1 / sqrt(power_from_level(job->full_scale_db - job->gain_db)));
     *tally = (Tally){.peak = 0};
     for (int channel = 0; channel < rows->count; channel++) {
         scale_and_tally(rows->values + (size_t)channel * rows->stride, count, scale,

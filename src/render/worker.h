@@ -14,13 +14,14 @@ typedef struct {
     Report report;
     Arena arena;
     Chunk chunk;
+    RowSet seam; /**< for a loop: what came before time 0 */
     NoisePass noise;
     PartialPass partials;
     WavePass waves;
 } Worker;
 
 /** `worker` starts as all 0, and needs worker_close even if this fails. */
-bool worker_open(Worker *worker, const Scene *scene, const Kernels *kernels, int longest_chunk);
+bool worker_open(Worker *worker, const Job *job, const Kernels *kernels, int longest_chunk);
 
 /** Fills interleaved samples, in units of full scale. Errors are in the worker's own report. */
 bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tally *tally);

@@ -1,6 +1,7 @@
 #include "scene/group.h"
 
 #include "base/list.h"
+#include "scene/document.h"
 #include "scene/placing.h"
 
 #include <stddef.h>
@@ -36,7 +37,7 @@ static const Type GROUP_TYPE = {.kind = KIND_OBJECT,
                                 .name = "group",
                                 .help = "Sources that move as one body.",
                                 .keys = GROUP_KEYS};
-static const Type *const ITEM_FORMS[] = {&SOURCE_TYPE, &GROUP_TYPE, NULL};
+static const Type *const ITEM_FORMS[] = {&SOURCE_TYPE, &GROUP_TYPE, &INCLUDE_TYPE, NULL};
 static const Type ITEM_TYPE = {.kind = KIND_FORMS, .forms = ITEM_FORMS};
 const Type SOURCES_TYPE = {.kind = KIND_LIST, .item = &ITEM_TYPE, .deferred = true};
 
@@ -83,11 +84,9 @@ static bool read_group(const Reader *outer, const cJSON *node, const char *name,
 static bool read_item(Reader *reader, const cJSON *node, const char *own_name, const Parent *parent,
                       Roll *roll) {
     Report *report = reader->arena->report;
-    const size_t size = (parent->name ? strlen(parent->name) : 0) + strlen(own_name) + 2;
-    char *name = NULL;
-    TRY_ALLOC(reader->arena, name, size);
-    snprintf(name, size, "%s%s%s", parent->name ? parent->name : "", parent->name ? "." : "",
-             own_name);
+    const char *name = arena_print(reader->arena, "%s%s%s", parent->name ? parent->name : "",
+                                   parent->name ? "." : "", own_name);
+    TRY(name);
     TRY(list_append(&roll->names, &(Named){name, node, (int)roll->names.count}, report));
     if (json_member(node, "sources")) {
         return read_group(reader, node, name, parent, roll);
@@ -97,16 +96,15 @@ static bool read_item(Reader *reader, const cJSON *node, const char *own_name, c
 }
 
 static bool read_list(Reader *reader, const cJSON *list, const Parent *parent, Roll *roll) {
-    const bool lone = cJSON_IsObject(list);
-    if (!lone && !cJSON_IsArray(list)) {
+    if (!cJSON_IsArray(list)) {
         return REFUSE_AT(reader, list, "expected a list of sources in [ ]");
     }
-    const int count = lone ? 1 : cJSON_GetArraySize(list);
+    const int count = cJSON_GetArraySize(list);
     if (roll->sources.count + (size_t)count > MAX_SOURCES) {
         return REFUSE_AT(reader, list, "more than %d sources; split the scene, and mix its renders",
                          MAX_SOURCES);
     }
-    const cJSON *node = lone ? list : list->child;
+    const cJSON *node = list->child;
     for (int i = 0; i < count; i++, node = node->next) {
         char spare[32];
         TRY(read_item(reader, node, json_item_name(list, node, i, spare), parent, roll));

@@ -1,8 +1,10 @@
 #include "scene/output.h"
 
+#include "sound/fade.h"
 #include "spatial/layouts.h"
 
 #include <stddef.h>
+#include <stdio.h>
 
 typedef struct {
     int format, encoding, normalization;
@@ -10,6 +12,8 @@ typedef struct {
     double full_scale_db;
     const char *hrtf;
     Rows speakers, microphones;
+    Finish finish;
+    Shelf *shelf;
     Output *output;
     const cJSON *node;
 } OutputKeys;
@@ -28,10 +32,17 @@ static bool open_mono(Reader *reader, const OutputKeys *keys, Panner *panner) {
     return true;
 }
 
+static bool load_ears(Arena *arena, Arena *scratch, const void *path, int rate, void *panner) {
+    (void)scratch;
+    return binaural_panner(arena, path, rate, panner);
+}
+
 static bool open_binaural(Reader *reader, const OutputKeys *keys, Panner *panner) {
-    if (!binaural_panner(reader->arena, keys->hrtf, (int)keys->sample_rate, panner)) {
-        return BLAME(reader, keys->hrtf ? json_member(keys->node, "hrtf") : keys->node);
-    }
+    static const Stock EARS = {sizeof(Panner), load_ears, false};
+    const void *loaded = NULL;
+    TRY(shelf_find(keys->shelf, &EARS, keys->hrtf ? keys->hrtf : "", keys->hrtf, &loaded) ||
+        BLAME(reader, keys->hrtf ? json_member(keys->node, "hrtf") : keys->node));
+    *panner = *(const Panner *)loaded;
     panner->channel_mask = 0x3;
     return true;
 }
@@ -122,16 +133,33 @@ static void warn_of_idle_keys(const Reader *reader, const cJSON *node, const For
     }
 }
 
-bool output_read(Reader *reader, const cJSON *node, Output *output) {
-    OutputKeys keys = {.encoding = ENCODING_ANY, .output = output, .node = node};
+AudioFormat output_format(const Output *output, int64_t frames) {
+    AudioFormat format = {output->sample_rate,
+                          output->panner.channels,
+                          output->panner.channel_mask,
+                          output->encoding,
+                          frames,
+                          output->full_scale_db,
+                          .is_n3d = output->is_n3d};
+    snprintf(format.name, sizeof format.name, "%s", output->format_name);
+    return format;
+}
+
+bool output_read(Reader *reader, const cJSON *node, Shelf *shelf, Output *output) {
+    OutputKeys keys = {.encoding = ENCODING_ANY, .shelf = shelf, .output = output, .node = node};
     TRY(read_object(reader, &OUTPUT_TYPE, node, &keys));
-    output->sample_rate = (int)keys.sample_rate;
+    TRY(finish_check(reader, node, &keys.finish));
+    output->finish = keys.finish;
+    shelf->sample_rate = output->sample_rate = (int)keys.sample_rate;
     output->encoding = (Encoding)keys.encoding;
     output->full_scale_db = isnan(keys.full_scale_db) ? level_from_power(1) : keys.full_scale_db;
-    const cJSON *scale = json_member(node, "full_scale_db");
+    const cJSON *scale =
+        json_member(node, finish_normalizes(&keys.finish) ? "normalize" : "full_scale_db");
     const cJSON *blamed = scale ? scale : json_member(node, "encoding");
     json_place(reader->json, blamed ? blamed : node, output->place);
     const Format *format = &FORMATS[keys.format];
+    output->format_name = format->name;
+    output->is_n3d = format->open == open_ambisonics && keys.normalization;
     warn_of_idle_keys(reader, node, format);
     return format->layout ? layout_panner(reader->arena, format->layout, &output->panner)
                           : format->open(reader, &keys, &output->panner);
@@ -163,6 +191,15 @@ static const Key OUTPUT_KEYS[] = {
      "fails."},
     {"full_scale_db", &NUMBER_TYPE, offsetof(OutputKeys, full_scale_db), NULL, -100, 300, "dB",
      "The level of a signal whose RMS is 1. Default: about 93.98, which makes samples pascals."},
+    {"normalize", &TARGET_TYPE, offsetof(OutputKeys, finish.normalize), NULL, 0, 0, NULL,
+     "Sets the scale, in place of full_scale_db."},
+    {"loop", &BOOL_TYPE, offsetof(OutputKeys, finish.loops), "false", 0, 0, NULL,
+     "The file's end joins its start without a seam."},
+    {"crossfade", &NUMBER_TYPE, offsetof(OutputKeys, finish.crossfade_s), NULL, 0.001, 1e6, "s",
+     "For a loop: over this time the end fades into what came before time 0, at constant power. "
+     "Default: 0.25."},
+    {"fade", &FADE_TYPE, offsetof(OutputKeys, finish.fade_s), "0", 0, 1e6, "s",
+     "At the file's start and end."},
     {"order", &INTEGER_TYPE, offsetof(OutputKeys, order), "1", 0, MAX_ORDER, NULL,
      "For ambisonics: the file has (order + 1)² channels, in ACN order."},
     {"normalization", &NORMALIZATION_TYPE, offsetof(OutputKeys, normalization), "\"sn3d\"", 0, 0,

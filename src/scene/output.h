@@ -3,9 +3,13 @@
 
 #include "io/audio_out.h"
 #include "motion/path.h"
-#include "spatial/panner.h"
+#include "scene/finish.h"
+#include "scene/shelf.h"
 
 typedef struct {
+    const char *format_name;
+    bool is_n3d;
+    Finish finish;
     int sample_rate;
     Encoding encoding;
     double full_scale_db;
@@ -17,4 +21,6 @@ typedef struct {
 /** Deferred: read it with output_read. */
 extern const Type OUTPUT_TYPE;
 
-bool output_read(Reader *reader, const cJSON *node, Output *output);
+bool output_read(Reader *reader, const cJSON *node, Shelf *shelf, Output *output);
+
+AudioFormat output_format(const Output *output, int64_t frames);

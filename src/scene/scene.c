@@ -1,15 +1,14 @@
 #include "scene/scene.h"
 
 #include "base/suggest.h"
-#include "io/settings.h"
+#include "scene/document.h"
 #include "scene/group.h"
+#include "scene/parameters.h"
 #include "scene/placing.h"
-#include "scene/shelf.h"
 
 #include <stddef.h>
+#include <stdlib.h>
 #include <string.h>
-
-enum { SCENE_VERSION = 1 };
 
 #define MAX_DURATION_S 1e6
 #define MAX_SEED 9007199254740991.0
@@ -18,7 +17,7 @@ typedef struct {
     int64_t version, seed;
     double duration_s;
     World world;
-    const cJSON *output, *listener, *sources;
+    const cJSON *parameters, *output, *listener, *sources;
 } SceneKeys;
 
 static bool check_receivers(const Reader *reader, const SceneKeys *keys, Scene *scene) {
@@ -39,21 +38,41 @@ static bool check_receivers(const Reader *reader, const SceneKeys *keys, Scene *
     return true;
 }
 
-static bool read_sources(Reader *reader, const cJSON *list, Scene *scene) {
-    Shelf shelf = {.arena = reader->arena, .sample_rate = scene->output.sample_rate};
+static bool read_sources(Reader *reader, const cJSON *list, Shelf *shelf, Scene *scene) {
     Surroundings around = {&scene->listener,
                            &scene->world,
                            scene_receiver_count(scene),
                            scene_receivers(scene),
-                           {.sample_rate = shelf.sample_rate,
+                           {.sample_rate = shelf->sample_rate,
                             .find_model = shelf_find_model,
                             .find_clip = shelf_find_clip,
-                            .shelf = &shelf}};
+                            .shelf = shelf}};
     TRY_ALLOC(reader->scratch, around.sounds.room, MAX_PARTIALS);
     return sources_read(reader, list, &around, &scene->sources, &scene->source_count);
 }
 
-static bool read_scene(Reader *reader, Scene *scene) {
+static bool note_recipe(const Reader *reader, const SceneKeys *keys, Shelf *shelf, Recipe *recipe) {
+    Hasher hasher = hasher_new();
+    hasher_add_json(&hasher, reader->json->root);
+    for (size_t i = 0; i < reader->files->count; i++) {
+        const Digest *digest = NULL;
+        TRY(shelf_find_digest(shelf, ((const char **)reader->files->items)[i], &digest));
+        hasher_add_text(&hasher, digest->hex);
+    }
+    *recipe = (Recipe){hasher_finish(&hasher), keys->seed, cJSON_GetArraySize(keys->parameters)};
+    TRY_ALLOC(reader->arena, recipe->names, recipe->parameter_count);
+    TRY_ALLOC(reader->arena, recipe->values, recipe->parameter_count);
+    const cJSON *parameter = keys->parameters ? keys->parameters->child : NULL;
+    for (int i = 0; parameter; i++, parameter = parameter->next) {
+        char spare[32];
+        TRY(recipe->names[i] = arena_copy_text(reader->arena, parameter->string));
+        TRY(recipe->values[i] = arena_copy_text(reader->arena, parameter_text(parameter, spare)));
+    }
+    return true;
+}
+
+static bool read_scene(Reader *reader, const SceneRequest *request, Scene *scene) {
+    Shelf shelf = {.arena = reader->arena, .shared = request->shared};
     const cJSON *root = reader->json->root;
     SceneKeys keys = {0};
     if (json_member(root, "earshot_model")) {
@@ -61,29 +80,33 @@ static bool read_scene(Reader *reader, Scene *scene) {
                          "this is a model, not a scene; name it in a scene's source, as "
                          "\"sound\": {\"type\": \"model\", \"file\": ...}");
     }
-    TRY(check_version(reader, "earshot", SCENE_VERSION));
+    TRY(check_version(reader, root, "earshot", SCENE_VERSION));
     TRY(read_object(reader, &SCENE_TYPE, root, &keys));
     *scene = (Scene){.random = random_branch(0, keys.seed), .world = keys.world};
+    TRY(scene->name = arena_copy_text(reader->arena, request->name));
     reader->duration_s = keys.duration_s;
     reader->speed_of_sound_mps = keys.world.air.speed_of_sound_mps;
     reader->random = random_named(scene->random, "listener");
     TRY(listener_read(reader, keys.listener, &scene->listener));
     TRY(survey_listener(reader, scene->listener.position_node, keys.world.air.speed_of_sound_mps,
                         &scene->listener.path));
-    TRY(output_read(reader, keys.output, &scene->output));
+    TRY(output_read(reader, keys.output, &shelf, &scene->output));
     TRY(check_receivers(reader, &keys, scene));
     scene->frames = llround(keys.duration_s * scene->output.sample_rate);
     reader->random = random_named(scene->random, "sources");
-    return read_sources(reader, keys.sources, scene);
+    TRY(read_sources(reader, keys.sources, &shelf, scene));
+    return !request->recipe || note_recipe(reader, &keys, &shelf, request->recipe);
 }
 
-bool scene_parse(Arena *arena, const char *name, char *text, const char *const *settings,
-                 Scene *scene) {
+bool scene_parse(Arena *arena, const SceneRequest *request, Scene *scene) {
     Arena scratch = {.report = arena->report};
     Json json;
-    Reader reader = {.json = &json, .arena = arena, .scratch = &scratch};
-    const bool ok = json_parse(&scratch, name, text, NULL, &json) &&
-                    settings_apply(&scratch, &json, settings) && read_scene(&reader, scene);
+    List files = {.item_size = sizeof(char *)};
+    Reader reader = {.json = &json, .arena = arena, .scratch = &scratch, .files = &files};
+    const bool ok = document_open(&scratch, request->name, request->text, request->settings,
+                                  &SCENE_TYPE, &json) &&
+                    read_scene(&reader, request, scene);
+    free(files.items);
     arena_free(&scratch);
     return ok;
 }
@@ -103,7 +126,7 @@ static bool has_source(const Scene *scene, const char *name) {
     return false;
 }
 
-bool scene_select(Scene *scene, const char *const *names, Report *report) {
+bool scene_select(const Scene *scene, const char *const *names, bool *muted, Report *report) {
     for (const char *const *name = names; name && *name; name++) {
         if (!has_source(scene, *name)) {
             Suggestion suggestion = {.typed = *name};
@@ -115,9 +138,9 @@ bool scene_select(Scene *scene, const char *const *names, Report *report) {
         }
     }
     for (int i = 0; i < scene->source_count; i++) {
-        scene->sources[i].muted = names != NULL;
+        muted[i] = names != NULL;
         for (const char *const *name = names; name && *name; name++) {
-            scene->sources[i].muted &= !is_named(&scene->sources[i], *name);
+            muted[i] &= !is_named(&scene->sources[i], *name);
         }
     }
     return true;
@@ -130,6 +153,9 @@ static const Key SCENE_KEYS[] = {
      "s", "The file has exactly round(duration × sample_rate) frames."},
     {"seed", &INTEGER_TYPE, offsetof(SceneKeys, seed), "0", -MAX_SEED, MAX_SEED, NULL,
      "All randomness follows from it."},
+    {"parameters", &PARAMETERS_TYPE, offsetof(SceneKeys, parameters), NULL, 0, 0, NULL,
+     "Named numbers or text. `\"$speed\"`, `\"$speed / 3.6\"` or `\"${car}.wav\"` then stands "
+     "wherever a value may."},
     {"output", &OUTPUT_TYPE, offsetof(SceneKeys, output), "{}", 0, 0, NULL,
      "The channels and their scale."},
     {"listener", &LISTENER_TYPE, offsetof(SceneKeys, listener), "{}", 0, 0, NULL,

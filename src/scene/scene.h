@@ -5,6 +5,7 @@
 #include "scene/source.h"
 
 typedef struct {
+    const char *name; /**< of its file */
     int64_t frames;
     RandomKey random;
     Output output;
@@ -26,12 +27,24 @@ static inline const Path *scene_receivers(const Scene *scene) {
 
 extern const Type SCENE_TYPE;
 
-/**
- * Reads `text`, changing it in place, with "path=value" `settings` on top. `name` is the file's:
- * messages give it, and other files are found beside it. The scene lasts as long as `arena`.
- */
-bool scene_parse(Arena *arena, const char *name, char *text, const char *const *settings,
-                 Scene *scene);
+/** What a batch records of a scene. */
+typedef struct {
+    Digest digest; /**< of the document and of every file that it names */
+    int64_t seed;
+    int parameter_count;
+    const char **names, **values;
+} Recipe;
+
+typedef struct {
+    const char *name; /**< the file's: messages give it, and other files are found beside it */
+    char *text;       /**< is changed in place */
+    const char *const *settings; /**< "path=value"; the list ends with NULL, and may be NULL */
+    SharedShelf *shared;         /**< may be NULL */
+    Recipe *recipe;              /**< is filled, unless it is NULL */
+} SceneRequest;
+
+/** The scene lasts as long as `arena`. */
+bool scene_parse(Arena *arena, const SceneRequest *request, Scene *scene);
 
 /** Mutes all but the named sources and groups. The list ends with NULL; a NULL list mutes none. */
-bool scene_select(Scene *scene, const char *const *names, Report *report);
+bool scene_select(const Scene *scene, const char *const *names, bool *muted, Report *report);

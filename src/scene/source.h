@@ -19,7 +19,6 @@ typedef struct {
     Radiator radiator;
     double nearest_m; /**< to any receiver */
     double highest_m; /**< known only over ground */
-    bool muted;
 } Source;
 
 /** What a source is read against. */

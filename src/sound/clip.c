@@ -106,7 +106,7 @@ static bool take_spectrum(Arena *arena, Arena *scratch, const Wave *wave, Clip *
     return true;
 }
 
-static bool load(Arena *arena, Arena *scratch, const ClipName *name, int sample_rate, Clip *clip) {
+bool clip_load(Arena *arena, Arena *scratch, const ClipName *name, int sample_rate, Clip *clip) {
     Wave wave;
     TRY(read_all(scratch, name, clip, &wave));
     const int down = (int)(wave.rate / sample_rate);
@@ -123,13 +123,6 @@ static bool load(Arena *arena, Arena *scratch, const ClipName *name, int sample_
         report_warning(arena->report, "%s: the recording is silent", name->path);
     }
     return true;
-}
-
-bool clip_load(Arena *arena, const ClipName *name, int sample_rate, Clip *clip) {
-    Arena scratch = {.report = arena->report};
-    const bool ok = load(arena, &scratch, name, sample_rate, clip);
-    arena_free(&scratch);
-    return ok;
 }
 
 double clip_power(const Clip *clip, const Weighing *weighing) {

@@ -19,6 +19,6 @@ typedef struct Clip {
 } Clip;
 
 /** `sample_rate` is the scene's. A recording of a far higher one is brought down. */
-bool clip_load(Arena *arena, const ClipName *name, int sample_rate, Clip *clip);
+bool clip_load(Arena *arena, Arena *scratch, const ClipName *name, int sample_rate, Clip *clip);
 
 double clip_power(const Clip *clip, const Weighing *weighing);

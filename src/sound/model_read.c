@@ -232,7 +232,7 @@ static bool read_strike(Reader *reader, const cJSON *node, Model *model, Strike 
 
 static bool read_model(Reader *reader, JsonBulk *bulk, Model *model) {
     Keys keys;
-    TRY(check_version(reader, MODEL_VERSION_KEY, MODEL_VERSION));
+    TRY(check_version(reader, reader->json->root, MODEL_VERSION_KEY, MODEL_VERSION));
     TRY(read_by(reader, MODEL_KEYS, reader->json->root, &keys));
     *model = (Model){.duration_s = keys.duration_s};
     TRY(read_noise(reader, keys.noise, bulk, model));

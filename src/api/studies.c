@@ -1,0 +1,51 @@
+/* The public functions that work on files: batches, measurements and listening tests. */
+#include "api/context.h"
+
+#include "study/batch.h"
+#include "study/compare.h"
+#include "study/listen.h"
+#include "study/measure.h"
+#include "study/score.h"
+
+EarshotStatus earshot_batch(EarshotContext *context, const char *scene_path, const char *pattern,
+                            const char *const *options) {
+    call_begin(context);
+    const BatchRequest request = {scene_path, pattern, options, context->threads, EARSHOT_VERSION};
+    return call_end(context, batch_run(&context->results, &request, &context->said));
+}
+
+EarshotStatus earshot_measure(EarshotContext *context, const char *audio_path,
+                              const char *const *options) {
+    call_begin(context);
+    return call_end(context, measure_file(&context->results, audio_path, options, &context->said));
+}
+
+EarshotStatus earshot_compare(EarshotContext *context, const char *reference_path,
+                              const char *audio_path, const char *const *options) {
+    call_begin(context);
+    bool same = false;
+    const EarshotStatus status =
+        call_end(context, compare_files(&context->results, reference_path, audio_path, options,
+                                        &same, &context->said));
+    return status || same ? status : EARSHOT_DIFFERENT;
+}
+
+EarshotStatus earshot_fingerprint(EarshotContext *context, const char *audio_path,
+                                  const char *fingerprint_path) {
+    call_begin(context);
+    return call_end(context, fingerprint_write(&context->results, audio_path, fingerprint_path));
+}
+
+EarshotStatus earshot_listen(EarshotContext *context, const char *manifest_path, const char *folder,
+                             const char *const *options) {
+    call_begin(context);
+    return call_end(
+        context, listen_write(&context->results, manifest_path, folder, options, &context->said));
+}
+
+EarshotStatus earshot_score(EarshotContext *context, const char *const *answer_paths,
+                            const char *const *options) {
+    call_begin(context);
+    return call_end(context,
+                    score_answers(&context->results, answer_paths, options, &context->said));
+}

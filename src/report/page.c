@@ -1,0 +1,121 @@
+#include "report/page.h"
+
+#include "io/bundle.h"
+#include "io/escape.h"
+#include "io/folder.h"
+#include "io/pcm16.h"
+#include "render/render.h"
+#include "report/picture.h"
+
+/** The page holds its sound, which keeps it to about 30 MB. */
+enum { MOST_PLAYED_FRAMES = 120 * 48000, WAVE_HEADER_FLOATS = 11 };
+
+static void write_wave_header(unsigned char *bytes, uint32_t channels, uint32_t rate,
+                              uint32_t size) {
+    const uint32_t words[WAVE_HEADER_FLOATS] = {0x46464952,
+                                                size + 36,
+                                                0x45564157,
+                                                0x20746D66,
+                                                16,
+                                                1 | channels << 16U, // RIFF, WAVE, fmt
+                                                rate,
+                                                2 * channels * rate,
+                                                2 * channels | 16U << 16U,
+                                                0x61746164,
+                                                size};
+    for (unsigned i = 0; i < sizeof words; i++) {
+        bytes[i] = (unsigned char)(words[i / 4] >> 8 * (i % 4));
+    }
+}
+
+static bool write_player(Arena *arena, const Job *given, Pen *pen) {
+    Scene scene = *given->scene;
+    Output *output = &scene.output;
+    Job job = *given;
+    job.scene = &scene;
+    job.count = lesser_count(scene.frames, MOST_PLAYED_FRAMES);
+    if (output->panner.channels > 2) {
+        output->format_name = output->microphones ? "the first two microphones" : "binaural";
+        TRY(output->microphones
+                ? microphones_panner(arena, 2, &output->panner)
+                : binaural_panner(arena, NULL, output->sample_rate, &output->panner));
+    }
+    const size_t count = (size_t)(job.count * output->panner.channels);
+    float *wave = NULL;
+    Summary summary;
+    TRY_ALLOC(arena, wave, WAVE_HEADER_FLOATS + count);
+    TRY(render_to_buffer(&job, wave + WAVE_HEADER_FLOATS, &summary, arena->report));
+    pcm16_pack(wave + WAVE_HEADER_FLOATS, count);
+    write_wave_header((unsigned char *)wave, (uint32_t)output->panner.channels,
+                      (uint32_t)output->sample_rate, 2 * (uint32_t)count);
+    pen_text(pen, "<audio controls src=\"data:audio/wav;base64,");
+    pen_base64(pen, wave, WAVE_HEADER_FLOATS * sizeof(float) + 2 * count);
+    pen_print(
+        pen,
+        "\"></audio>\n<small>The player has %.4g s, as %s, with its peak at full scale.</small>\n",
+        (double)job.count / output->sample_rate, output->format_name);
+    return true;
+}
+
+static bool write_figure(Arena *arena, const Findings *f, Pen *pen) {
+    const Box time = TIME_PANELS;
+    Pen *png = NULL;
+    const char *bytes = NULL;
+    size_t size = 0;
+    TRY(pen_open(arena, NULL, &png) && picture_write(f, 2, png, arena->report) &&
+        pen_result(png, &bytes, &size, arena->report));
+    pen_text(pen,
+             "<figure><img alt=\"The scene from above, its spectrogram, its spectrum, and levels "
+             "against time and position\" src=\"data:image/png;base64,");
+    pen_base64(pen, bytes, size);
+    pen_print(pen,
+              "\">\n<div id=\"cursor\" data-left=\"%g\" data-width=\"%g\" data-duration=\"%g\" "
+              "style=\"top: %g%%; height: %g%%\"></div></figure>\n",
+              100 * time.left / PICTURE_WIDTH, 100 * time.width / PICTURE_WIDTH, f->duration_s,
+              100 * time.top / PICTURE_HEIGHT, 100 * time.height / PICTURE_HEIGHT);
+    return true;
+}
+
+static void write_table(const Findings *f, Pen *pen) {
+    pen_print(pen, "<table><tr><th>source<th>LAeq, dB<th>highest %g s, dB(A)<th>nearest, m\n",
+              f->step_s);
+    for (int i = -1; i < f->course_count; i++) {
+        const Course *c = i < 0 ? &f->mix : &f->courses[i];
+        pen_text(pen, "<tr><td>");
+        pen_html(pen, i < 0 ? "mix" : c->source->name);
+        const double figures[] = {c->laeq_db, c->highest_dba, i < 0 ? NAN : c->nearest_m};
+        for (size_t k = 0; k < COUNT_OF(figures); k++) {
+            pen_print(pen, isfinite(figures[k]) ? "<td>%.1f" : "<td>", figures[k]);
+        }
+        pen_text(pen, "\n");
+    }
+    pen_text(pen, "</table>\n");
+    if (f->scene->source_count > SHOWN_SOURCES) {
+        pen_print(pen, "<small>Of %d sources, the %d loudest are shown.</small>\n",
+                  f->scene->source_count, f->course_count);
+    }
+}
+
+bool page_write(Arena *arena, const Job *job, const char *path) {
+    const char *dot = strrchr(path, '.');
+    const bool is_picture = dot && strcasecmp(dot, ".png") == 0;
+    const BundledFile *head = NULL;
+    Findings *findings = NULL;
+    Pen *pen = NULL;
+    TRY(is_picture || (dot && strcasecmp(dot, ".html") == 0) ||
+        FAIL(arena->report, FAULT_FILE,
+             "%s: a report is a page or a picture; name it .html or .png", path));
+    TRY(pen_open(arena, path, &pen) && findings_gather(arena, job, &findings));
+    if (is_picture) {
+        return picture_write(findings, 1, pen, arena->report) && pen_commit(pen, arena->report) &&
+               report_progress(arena->report, 1);
+    }
+    TRY(bundle_find(BUNDLED_PAGES, "page", "report", &head, arena->report));
+    pen_text(pen, head->text);
+    pen_text(pen, "<title>");
+    pen_html(pen, path_base_name(job->scene->name));
+    pen_text(pen, "</title>\n");
+    TRY(write_player(arena, job, pen) && write_figure(arena, findings, pen));
+    write_table(findings, pen);
+    return pen_commit(pen, arena->report);
+}

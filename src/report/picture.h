@@ -1,0 +1,17 @@
+/* The report's picture, and its panels. */
+#pragma once
+
+#include "io/pen.h"
+#include "report/findings.h"
+#include "report/plot.h"
+
+enum { PICTURE_WIDTH = 1200, PICTURE_HEIGHT = 830 };
+
+/** What the panels against time cover, together. */
+#define TIME_PANELS ((Box){480, 90, 640, 450})
+
+/** Writes a PNG with this many pixels to each unit. */
+bool picture_write(const Findings *findings, int zoom, Pen *pen, Report *report);
+
+void draw_from_above(cairo_t *cairo, Box box, const Findings *findings);
+void draw_spectrogram(cairo_t *cairo, Box box, const Findings *findings);

@@ -1,0 +1,27 @@
+/* Rows of named figures, as text for people, as CSV, or as a JSON list of objects. */
+#pragma once
+
+#include "io/keys.h"
+#include "io/pen.h"
+
+typedef enum { AS_TEXT, AS_CSV, AS_JSON } Style;
+
+/** Reads into a Style. */
+extern const Type STYLE_TYPE;
+
+typedef struct {
+    Pen *pen;
+    Style style;
+    int columns;
+    const char *const *names;
+    int first_width; /**< of the first column, in text */
+    long cells;
+} Sheet;
+
+void sheet_begin(Sheet *sheet);
+void sheet_word(Sheet *sheet, const char *text);
+
+/** What is not finite is "-" in text, empty in CSV and null in JSON. */
+void sheet_figure(Sheet *sheet, double value, int decimals);
+
+void sheet_end(const Sheet *sheet);

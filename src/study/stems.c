@@ -1,0 +1,54 @@
+#include "study/bounce.h"
+
+#include "io/escape.h"
+#include "io/folder.h"
+#include "render/render.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+typedef struct {
+    const Source *source;
+    char *file;
+} Stem;
+
+static int by_file(const void *first, const void *second) {
+    return strcasecmp(((const Stem *)first)->file, ((const Stem *)second)->file);
+}
+
+static bool name_stems(Arena *arena, const Job *job, Stem *stems, int *count) {
+    const Scene *scene = job->scene;
+    for (int i = 0; i < scene->source_count; i++) {
+        if (!job->muted || !job->muted[i]) {
+            char *file = arena_print(arena, "%.*s.wav", NAME_MAX - 4, scene->sources[i].name);
+            TRY(file);
+            make_file_name_safe(file);
+            stems[(*count)++] = (Stem){&scene->sources[i], file};
+        }
+    }
+    qsort(stems, (size_t)*count, sizeof *stems, by_file);
+    for (const Stem *stem = stems + 1; stem < stems + *count; stem++) {
+        TRY(by_file(stem - 1, stem) ||
+            FAIL(arena->report, FAULT_INPUT,
+                 "%s: the sources \"%s\" and \"%s\" would share the stem %s; rename one",
+                 scene->name, stem[-1].source->name, stem->source->name, stem->file));
+    }
+    return true;
+}
+
+bool stems_write(Arena *arena, const Job *job, const char *folder) {
+    Stem *stems = NULL;
+    int count = 0;
+    TRY_ALLOC(arena, stems, job->scene->source_count);
+    TRY(name_stems(arena, job, stems, &count));
+    for (int i = 0; i < count; i++) {
+        const char *path = arena_print(arena, "%s/%s", folder, stems[i].file);
+        Job alone = *job;
+        Summary summary;
+        alone.only = stems[i].source;
+        report_stage(arena->report, i, count);
+        TRY(path && folder_make_for(path, arena->report) &&
+            render_to_file(&alone, path, NULL, &summary, arena->report));
+    }
+    return true;
+}
