@@ -12,8 +12,9 @@ support = static_library('support', 'support/check.c', 'support/meters.c', 'supp
 )
 
 names = [
-  'analysis', 'command', 'events', 'kernels', 'levels', 'library', 'logs', 'motion', 'oscillators',
-  'outdoors', 'scene_files', 'space', 'tonal_models', 'validation', 'vehicles',
+  'analysis', 'batch', 'bounces', 'command', 'events', 'kernels', 'levels', 'library', 'logs',
+  'meters', 'motion', 'oscillators', 'outdoors', 'parameters', 'scene_files', 'space',
+  'tonal_models', 'validation', 'vehicles',
 ]
 foreach name : names
   program = executable('test_' + name, 'test_' + name + '.c',
@@ -32,4 +33,12 @@ endforeach
 
 # Debian's own Python, which is the one that its packages serve.
 python = find_program('/usr/bin/python3', 'python3')
-test('schema', python, args: [files('test_schema.py'), command], protocol: 'tap')
+foreach name : sanitizers == 'none' ? ['schema', 'examples', 'pages'] : ['schema']
+  test(name, python,
+    args: ['-B', files('test_' + name + '.py'), command],
+    protocol: 'tap',
+    depends: library,
+    priority: 1,
+    timeout: 300,
+  )
+endforeach

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -44,6 +45,14 @@ def earshot(scene: work.Scene, threads: int = 1, runs: int = RUNS, **environment
 def analysis() -> Time:
     earshot(work.bell_in_rain(), runs=1)
     return timed([str(ROOT / "build/earshot"), "analyze", "scene.wav", "-o", "model.json"])
+
+
+def batch(scene: work.Scene) -> Time:
+    Path("scene.json").write_text(json.dumps(scene))
+    time_taken = timed([str(ROOT / "build/earshot"), "batch", "scene.json", "--vary", "speed=30..120:10",
+                        "--vary", "seed=1..100", "-o", "batch/{index}.wav", "--threads", "2"], runs=1)
+    shutil.rmtree("batch")
+    return time_taken
 
 
 def openal(count: int, *flags: str) -> Time:
@@ -92,6 +101,9 @@ def main() -> None:
     road = work.road()
     row("2,000 vehicles an hour over asphalt, binaural", earshot(road, runs=1).cpu_s, "real time",
         road["duration"])
+    row("a batch of 1,000 pass-bys of a model, two threads", batch(work.pass_by()).wall_s, "real time", 4000)
+    row("the same of a vehicle over asphalt",
+        batch(json.loads((ROOT / "scenes/study.json").read_text())).wall_s, "real time", 4000)
     threads("binaural", binaural)
     threads("third order", ambisonic)
 

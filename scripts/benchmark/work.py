@@ -40,6 +40,11 @@ def recordings(output: Scene) -> Scene:
     return traffic(output, 64, sound={"type": "sample", "file": "recording.wav", "loop": True})
 
 
+def pass_by() -> Scene:
+    car = {"sound": {"type": "model", "asset": "engine"}, "position": {"pass_by": {"speed_kmh": "$speed"}}}
+    return {"parameters": {"speed": 50}, "duration": 4, "sources": [car]}
+
+
 def road() -> Scene:
     lane = {"sound": {"type": "traffic", "flow": 2000}, "position": [10, 0, 0]}
     return {"duration": 600, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]},

@@ -143,3 +143,9 @@ Ran shell(const char *line) {
     close(streams[1]);
     return ran;
 }
+
+double figure(const char *json, const char *key) {
+    const char *wanted = text("'%s': ", key);
+    const char *found = json ? strstr(json, wanted) : NULL;
+    return found ? strtod(found + strlen(wanted), NULL) : NAN;
+}

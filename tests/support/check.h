@@ -62,3 +62,6 @@ typedef struct {
 
 /** Runs a shell line, in which `earshot` is the command under test. */
 Ran shell(const char *line);
+
+/** The first number under this key in JSON text. */
+double figure(const char *json, const char *key);

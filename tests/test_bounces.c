@@ -1,0 +1,120 @@
+/* Stems, normalising, loops, fades, labels and the calibration signal. */
+#include "support/scenes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define TWO_SOURCES                                                                                \
+    "{'name': '../wind', 'sound': {'type': 'noise', 'high': 500}}, {'name': '=hum', " TONE(233.3) "}"
+
+static Wave first_of(const char *path) {
+    return read_audio(path).channel[0];
+}
+
+static void render_two(const char *output, const char *flags) {
+    write_text("a.json", scene_text(2, text(AS("stereo", ", %s"), output), TWO_SOURCES));
+    assert_string_equal(shell(text("earshot render a.json --quiet %s", flags)).said, "");
+}
+
+TEST(stems_and_ranges_share_the_gain_and_the_seam_of_the_mix) {
+    render_two("'loop': true, 'normalize': {'peak_dbfs': -3}", "--stems stems");
+    const Wave mix = first_of("a.wav");
+    assert_near(20 * log10(peak(mix)), -3, 0.001);
+    assert_above(
+        worst_snr(weighted_sum(first_of("stems/___wind.wav"), 1, first_of("stems/=hum.wav"), 1),
+                  mix),
+        120);
+    render_two("'loop': true, 'normalize': {'peak_dbfs': -3}", "--from 1.9 --only =hum");
+    assert_true(peak(weighted_sum(first_of("a.wav"), 1, part(first_of("stems/=hum.wav"), 1.9, 2),
+                                  -1)) == 0);
+    assert_near(figure(shell("earshot measure a.wav --json").out, "full_scale_db"),
+                figure(shell("earshot measure stems/___wind.wav --json").out, "full_scale_db"), 0);
+}
+
+static double splatter_at_seam(void) {
+    const Wave x = first_of("a.wav");
+    const Wave joined = silence(1, RATE);
+    for (int i = 0; i < joined.count; i++) {
+        joined.samples[i] = x.samples[(x.count - RATE / 2 + i) % x.count];
+    }
+    return splatter(joined, 3000);
+}
+
+TEST(a_loop_has_no_click_at_its_seam) {
+    render_two("'loop': false", "");
+    assert_above(splatter_at_seam(), -60);
+    render_two("'loop': true", "");
+    assert_below(splatter_at_seam(), -85);
+}
+
+TEST(a_sine_is_normalised_to_its_loudness_from_any_level) {
+    for (int level_db = 0; level_db < 150; level_db += 70) {
+        const Audio x = render_source(1, AS("mono", ", 'normalize': {'lufs': -23}"),
+                                      TONE(997) ", 'level_db': %d", level_db);
+        assert_near(20 * log10(peak(x.channel[0])), -23 + 3.01, 0.03);
+    }
+    const Audio rear = render_source(1, AS("5.1", ", 'normalize': {'lufs': -23}"),
+                                     TONE(997) ", 'position': {'azimuth': 110}");
+    assert_near(20 * log10(peak(rear.channel[4])), -23 + 3.01 - 1.49, 0.03);
+}
+
+TEST(the_ends_fade_over_their_times) {
+    const Wave x = render_source(2, AS("mono", ", 'fade': [0.2, 1]"), TONE(1000)).channel[0];
+    assert_near(level(part(x, 0.099, 0.101)), 70 - 6.02, 0.05);
+    assert_near(level(part(x, 0.2, 1)), 70, 0.01);
+    assert_near(level(part(x, 1.499, 1.501)), 70 - 6.02, 0.05);
+}
+
+TEST(labels_give_where_the_source_was_as_the_turned_head_hears_it) {
+    write_text("a.json",
+               scene_text(2, "'listener': {'yaw': 30},",
+                          "{'name': '=car', " TONE(1000) ", 'position': {'pass_by': {'speed': 40, 'distance': 20}}}"));
+    assert_int_equal(shell("earshot render a.json --labels a.csv").status, 0);
+    char *at = strstr(read_bytes("a.csv", NULL), "=car,0.550,");
+    assert_true(at && at[-1] == '\'');
+    double gain = 0;
+    const double left_m =
+        40 * (1 - emission_s(passing(144, 20, 1), (Mover){.time_s = 0}, 0.55, &gain));
+    const double wanted[] = {atan2(left_m, 20) * 180 / PI - 30, 0, hypot(left_m, 20),
+                             70 + 20 * log10(gain)};
+    at += strlen("=car,0.550");
+    EACH(i, wanted) {
+        const double found = strtod(at + 1, &at);
+        assert_near(found, wanted[i], 0.03);
+    }
+}
+
+TEST(the_calibration_tone_has_its_level_on_the_scenes_scale) {
+    write_text("a.json", scene_text(1, AS("binaural", ", 'full_scale_db': 110"), ""));
+    assert_says(shell("earshot calibrate a.json --duration 1").said, "each channel measures 90 dB");
+    assert_near(level(part(read_audio("calibration.wav").channel[1], 0.1, 0.9)), 93.98 - 20, 0.01);
+    shell("earshot calibrate a.json --duration 1 --format quad --noise --level 80");
+    const Audio quad = read_audio("calibration.wav");
+    assert_near(level(part(quad.channel[2], 2.1, 2.9)), 93.98 - 30, 0.4);
+    assert_true(peak(part(quad.channel[2], 0, 2)) == 0);
+    assert_says(shell("earshot calibrate a.json --level 110").said, "clip|106 or less");
+}
+
+TEST(a_finish_that_cannot_be_is_refused) {
+    static const char *const CASES[][2] = {{"'loop': true, 'fade': 0.1", "fade|seam"},
+                                           {"'crossfade': 0.1", "no loop"},
+                                           {"'fade': 0.6", "longer than"},
+                                           {"'normalize': {}", "lufs"}};
+    EACH(i, CASES) {
+        assert_says(refusal(scene_text(1, text(AS("mono", ", %s"), CASES[i][0]), "")), CASES[i][1]);
+    }
+    write_text("a.json",
+               scene_text(1, "", "{'name': 'a/b', " NOISE "}, {'name': 'a_b', " NOISE "}"));
+    assert_says(shell("earshot render a.json --stems s").said, "share the stem a_b.wav");
+    assert_says(
+        shell("earshot render a.json --set sources=[] --set output.normalize.lufs=-20").said,
+        "silent");
+}
+
+TEST_MAIN(CASE(stems_and_ranges_share_the_gain_and_the_seam_of_the_mix),
+          CASE(a_loop_has_no_click_at_its_seam),
+          CASE(a_sine_is_normalised_to_its_loudness_from_any_level),
+          CASE(the_ends_fade_over_their_times),
+          CASE(labels_give_where_the_source_was_as_the_turned_head_hears_it),
+          CASE(the_calibration_tone_has_its_level_on_the_scenes_scale),
+          CASE(a_finish_that_cannot_be_is_refused))

@@ -1,0 +1,158 @@
+/* measure, compare and score. */
+#include "support/scenes.h"
+
+#include <string.h>
+
+static Wave sine(double seconds, int rate, double hz, double level_db) {
+    const Wave x = silence(seconds, rate);
+    add_sine(x, hz, level_db);
+    return x;
+}
+
+static const char *measured(Wave x, const char *flags) {
+    save_wave("a.wav", x);
+    return shell(text("earshot measure a.wav --json %s", flags)).out;
+}
+
+TEST(the_weightings_are_those_of_iec_61672_at_any_sample_rate) {
+    static const double HZ_A_C[][3] = {{31.62, -39.4, -3.0}, {125.9, -16.1, -0.2},
+                                       {1000, 0, 0},         {3162, 1.2, -0.5},
+                                       {7943, -1.1, -3.0},   {15849, -6.6, -8.5}};
+    static const int RATES[] = {8000, 44100, 96000};
+    EACH(r, RATES) {
+        for (size_t i = 0; i < COUNT_OF(HZ_A_C) && HZ_A_C[i][0] < 0.45 * RATES[r]; i++) {
+            const Wave x = sine(1.5, RATES[r], HZ_A_C[i][0], 80);
+            const char *json = strstr(measured(x, "--history 0.75"), "\"time_s\": 1.5");
+            assert_near(figure(json, "laeq_db"), 80 + HZ_A_C[i][1], 0.15);
+            assert_near(figure(json, "lceq_db"), 80 + HZ_A_C[i][2], 0.15);
+        }
+    }
+}
+
+TEST(tone_bursts_read_as_iec_61672_tabulates) {
+    static const double SECONDS_FAST_SLOW_EXPOSURE[][4] = {{0.2, -1.0, -7.4, -7.0},
+                                                           {0.002, -18.0, -27.0, -27.0}};
+    EACH(i, SECONDS_FAST_SLOW_EXPOSURE) {
+        const double *row = SECONDS_FAST_SLOW_EXPOSURE[i];
+        const Wave x = silence(1, RATE);
+        add_sine(part(x, 0.1, 0.1 + row[0]), 4000, 79.03);
+        const char *json = measured(x, "");
+        assert_near(figure(json, "lafmax_db"), 80 + row[1], 0.1);
+        assert_near(figure(json, "lasmax_db"), 80 + row[2], 0.1);
+        assert_near(figure(json, "lae_db"), 80 + row[3], 0.1);
+    }
+}
+
+TEST(a_third_octave_holds_its_share_of_white_noise_and_all_of_a_sine) {
+    const char *json = measured(white_noise(20, RATE, 1, 1), "--thirds");
+    assert_near(figure(json, "third_1000_db"), 93.98 + 10 * log10(230.77 / 24000), 0.2);
+    assert_near(figure(json, "third_16000_db"), 93.98 + 10 * log10(3657.4 / 24000), 0.1);
+    json = measured(sine(10, RATE, 251.19, 80), "--thirds");
+    assert_near(figure(json, "third_250_db"), 80, 0.05);
+    assert_below(figure(json, "third_500_db"), 80 - 42);
+}
+
+TEST(loudness_and_true_peak_are_those_of_bs_1770) {
+    assert_near(figure(measured(sine(2, RATE, 997, 90.97), ""), "lufs"), -3.01, 0.02);
+    const Wave x = silence(1, RATE);
+    for (int i = 0; i < x.count; i++) {
+        x.samples[i] = 0.5 * sin(PI / 2 * i + PI / 4) * smooth_step(lesser(i, x.count - i) / 500);
+    }
+    const char *json = measured(x, "");
+    assert_near(figure(json, "peak_dbfs"), -9.03, 0.01);
+    assert_near(figure(json, "true_peak_dbfs"), -6.02, 0.2);
+}
+
+TEST(a_file_carries_its_calibration_in_every_container) {
+    static const char *const FILES[] = {"a.wav", "a.rf64", "a.flac", "a.caf", "a.aiff"};
+    write_text("a.json", scene_text(0.5, AS("mono", ", 'full_scale_db': 123"), "{" TONE(1000) "}"));
+    EACH(i, FILES) {
+        const Ran ran =
+            shell(text("earshot render a.json --quiet -o %s && earshot measure %s --json", FILES[i],
+                       FILES[i]));
+        assert_string_equal(ran.said, "");
+        assert_near(figure(ran.out, "leq_db"), 70, 0.01);
+    }
+    assert_says(shell("earshot measure a.wav --csv --full-scale-db 103").out,
+                "channel,laeq_db,|\n1,50.00,");
+    assert_says(shell("earshot measure a.wav").out, "full scale 123.00|\nleq_db|70.0\n");
+    assert_says(measured(silence(1, RATE), ""), "\"leq_db\": null|\"lufs\": null");
+}
+
+static Ran compared(Audio other, const char *reference, const char *flags) {
+    save_audio("b.wav", other);
+    return shell(text("earshot compare %s b.wav %s", reference, flags));
+}
+
+static Audio two_noises(int seed) {
+    const Wave channels[] = {white_noise(3, RATE, 0.1, seed), white_noise(3, RATE, 0.1, seed + 1)};
+    return (Audio){2, arena_copy(test_arena(), channels, 2, sizeof(Wave))};
+}
+
+TEST(a_difference_is_placed_in_time_channel_and_frequency) {
+    const Audio x = two_noises(1);
+    save_audio("a.wav", x);
+    assert_int_equal(shell("earshot fingerprint a.wav").status, 0);
+    assert_int_equal(compared(x, "a.fingerprint", "--tolerance 110").status, 0);
+    add_sine(part(x.channel[1], 1.5, 1.6), 2000, 73.98 - 50);
+    const Ran ran = compared(x, "a.wav", "");
+    assert_int_equal(ran.status, 1);
+    assert_says(ran.out, "1 of 60|channel 2, 1.50 to 1.60 s|2000 Hz|50.0 dB below");
+    assert_int_equal(compared(x, "a.wav", "--tolerance 49").status, 0);
+    assert_says(compared(x, "a.fingerprint", "").out,
+                "differs in 1 of 24|channel 2, 1.50 to 1.75 s");
+    x.channel[0].samples[7] = NAN;
+    assert_says(compared(x, "a.wav", "").out, "channel 1|not a number");
+    assert_int_equal(compared(x, "a.wav", "--bands").status, 1);
+    assert_says(compared((Audio){1, x.channel}, "a.fingerprint", "").out, "shape|1 channels");
+}
+
+TEST(bands_pass_other_noise_but_not_another_level) {
+    save_audio("a.wav", two_noises(1));
+    shell("earshot fingerprint a.wav");
+    for (int seed = 3; seed < 13; seed += 2) {
+        assert_int_equal(
+            compared(two_noises(seed), seed % 3 ? "a.wav" : "a.fingerprint", "--bands").status, 0);
+    }
+    const Audio x = two_noises(3);
+    x.channel[1] = weighted_sum(x.channel[1], pow(10, 0.05), x.channel[1], 0);
+    assert_says(compared(x, "a.wav", "--bands").out, "differs|channel 2|changes by +1.0");
+}
+
+TEST(a_silent_reference_is_an_error) {
+    save_wave("a.wav", silence(1, RATE));
+    assert_says(shell("earshot compare a.wav a.wav; echo $? >&2").said, "is silent|\n2\n");
+    assert_says(shell("earshot fingerprint a.wav").said, "is silent");
+    assert_int_equal(count_files("."), 1);
+}
+
+#define ANSWERS "test,participant,trial,a,b,answer\n"
+
+TEST(a_mean_rating_has_students_interval) {
+    write_text("a.csv", ANSWERS "t,p,1,x,,2\nt,q,1,x,,4\nt,r,1,x,,4\nt,s,1,x,,5\nt,u,1,x,,10\n");
+    const char *json = shell("earshot score a.csv a.csv --json").out;
+    assert_near(figure(json, "mean"), 5, 1e-9);
+    assert_near(figure(json, "high_95"), 5 + 2.776 * 3 / sqrt(5), 0.002);
+    assert_near(figure(json, "answers"), 5, 0);
+}
+
+TEST(a_merit_score_is_the_mean_share_of_wins_over_each_rival) {
+    write_text("a.csv", ANSWERS
+               "t,p,1,x,y,A\nt,q,1,y,x,B\nt,r,1,x,y,A\nt,s,1,x,y,B\nt,p,2,z,x,B\nt,q,2,z,x,B\n");
+    assert_says(shell("earshot score a.csv --csv").out,
+                "\nx,0.875,|\ny,0.250,0.000,1.000,4,4\nz,0.000");
+    write_text("b.csv", ANSWERS "t,p,1,x,y,B\n");
+    assert_says(shell("earshot score a.csv b.csv").said, "csv:2|another answer");
+    write_text("b.csv", ANSWERS "t,v,1,x,y,maybe\n");
+    assert_says(shell("earshot score b.csv").said, "b.csv:2|A or B");
+}
+
+TEST_MAIN(CASE(the_weightings_are_those_of_iec_61672_at_any_sample_rate),
+          CASE(tone_bursts_read_as_iec_61672_tabulates),
+          CASE(a_third_octave_holds_its_share_of_white_noise_and_all_of_a_sine),
+          CASE(loudness_and_true_peak_are_those_of_bs_1770),
+          CASE(a_file_carries_its_calibration_in_every_container),
+          CASE(a_difference_is_placed_in_time_channel_and_frequency),
+          CASE(bands_pass_other_noise_but_not_another_level), CASE(a_silent_reference_is_an_error),
+          CASE(a_mean_rating_has_students_interval),
+          CASE(a_merit_score_is_the_mean_share_of_wins_over_each_rival))
