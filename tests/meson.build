@@ -33,7 +33,7 @@ endforeach
 
 # Debian's own Python, which is the one that its packages serve.
 python = find_program('/usr/bin/python3', 'python3')
-foreach name : sanitizers == 'none' ? ['schema', 'examples', 'pages'] : ['schema']
+foreach name : sanitizers == 'none' ? ['schema', 'docs', 'examples', 'pages'] : ['schema']
   test(name, python,
     args: ['-B', files('test_' + name + '.py'), command],
     protocol: 'tap',

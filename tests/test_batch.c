@@ -46,10 +46,11 @@ TEST(the_manifest_has_each_file_with_its_levels_and_checksum) {
 TEST(a_table_as_a_spreadsheet_saves_it_gives_the_conditions) {
     write_scene(0.1);
     write_text("plan.csv", "\xEF\xBB\xBFSession 2\r\n\r\nlabel;DB (dB);sources.a.position;\r\n"
-                           "near;60,5;;\r\n;;;\r\nfar;70;[10, 0, 0];\r\n");
+                           "near;60,5;;\r\n;;;\r\nfar;70;[10, 0, 0];\r\nTotal;130,5;;\r\n");
     succeed(BATCH "--table plan.csv -o out/{label}.wav");
     assert_near(level(read_audio("out/near.wav").channel[0]), 60.5, 0.01);
     assert_near(level(read_audio("out/far.wav").channel[0]), 50, 0.01);
+    assert_string_equal(column("label"), "near far");
 }
 
 TEST(draws_fill_their_range_evenly_and_repeat) {

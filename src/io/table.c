@@ -65,7 +65,22 @@ static bool make_room(Arena *arena, const char *rest, int columns, Table *table)
     return true;
 }
 
+static bool is_total(const Row *row) {
+    static const char *const WORDS[] = {"total", "totals", "total:", "sum",
+                                        "summe", "mean",   "average"};
+    bool found = false;
+    for (size_t i = 0; i < sizeof WORDS / sizeof *WORDS; i++) {
+        found |= strcasecmp(row->cells[0], WORDS[i]) == 0;
+    }
+    return found && row->figures > 0 && row->figures + 1 == row->filled;
+}
+
 static bool add_row(Table *table, const Row *row, Report *report) {
+    if (table->rows > 0 && is_total(row)) {
+        report_warning(report, "%s:%d: this row looks like a spreadsheet's \"%s\", and is left out",
+                       table->path, row->line, row->cells[0]);
+        return true;
+    }
     for (int i = table->columns; i < row->count; i++) {
         if (row->cells[i][0]) {
             return FAIL(report, FAULT_INPUT,

@@ -91,7 +91,7 @@ bool text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
     length = tidy(*text, length);
     if (!decoded || strlen(*text) != length) {
         return FAIL(arena->report, FAULT_INPUT,
-                    "%s: not a text file; name a JSON file, saved as UTF-8", name);
+                    "%s: not a text file; save it as JSON or CSV text, in UTF-8", name);
     }
     if (guessed) {
         report_warning(

@@ -168,6 +168,12 @@ static bool check(Batch *batch, Arena *arena, const Scene *scene, const Recipe *
         return FAIL(arena->report, FAULT_INPUT, "%s: this would undo the batch's gains; remove it",
                     scene->output.place);
     }
+    for (int i = 0; i < recipe->parameter_count; i++) {
+        TRY(!condition_is_label(recipe->names[i]) ||
+            FAIL(arena->report, FAULT_INPUT,
+                 "%s: a batch takes \"%s\" as a remark; rename that parameter", scene->name,
+                 recipe->names[i]));
+    }
     Hasher hasher = hasher_new();
     hasher_add_text(&hasher, recipe->digest.hex);
     hasher_add_text(&hasher, batch->request->version);

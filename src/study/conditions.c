@@ -160,6 +160,18 @@ static bool lay_out(Arena *arena, const ConditionOptions *options, const Table *
     return check_names(c, table->columns, arena->report);
 }
 
+static void warn_of_gaps(const Table *table, const Report *report) {
+    for (int i = 0; i < table->rows * table->columns; i++) {
+        const char *name = table->names[i % table->columns];
+        if (!table->cells[i][0] && !condition_is_label(name)) {
+            report_warning(report,
+                           "%s:%d: \"%s\" is empty; every empty cell keeps the scene's own value",
+                           table->path, table->lines[i / table->columns], name);
+            return;
+        }
+    }
+}
+
 bool conditions_make(Arena *arena, const ConditionOptions *options, Conditions *c) {
     Table table = {0};
     char *text = NULL;
@@ -176,6 +188,7 @@ bool conditions_make(Arena *arena, const ConditionOptions *options, Conditions *
     TRY(lay_out(arena, options, &table, axes, c));
     TRY_ALLOC(arena, c->values, (size_t)c->count * (size_t)c->width);
     TRY_ALLOC(arena, c->lines, c->count);
+    warn_of_gaps(&table, arena->report);
     for (int index = 0; index < c->count; index++) {
         TRY(fill_row(arena, options, &table, axes, c, index));
     }

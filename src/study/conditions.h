@@ -24,7 +24,8 @@ static inline const char **condition_values(const Conditions *conditions, int in
     return &conditions->values[(size_t)index * (size_t)conditions->width];
 }
 
-/** A column that only names its row, and is no setting. */
+/** A column that only describes its row, and is no setting. */
 static inline bool condition_is_label(const char *name) {
-    return json_word_is(name, "label");
+    return json_word_is(name, "label") || json_word_is(name, "comment") ||
+           json_word_is(name, "remarks") || json_word_is(name, "notes");
 }
