@@ -85,8 +85,8 @@ TEST(porous_ground_has_the_dips_of_the_spherical_wave) {
     const Wave free = render_source(4, EAR_AT(1.5), "%s", keys).channel[0];
     double worst[2] = {0};
     EACH(g, TOPS) {
-        const Wave sines =
-            render_sines(TOPS[g], "'position': [20, 0, 0.5]", GROUND_DB[0], COUNT_OF(GROUND_DB), 3);
+        const Wave sines = render_sines(TOPS[g], "'position': [20, 0, 0.5]",
+                                        (const double *)GROUND_DB, COUNT_OF(GROUND_DB), 3);
         const Wave noise = render_source(4, TOPS[g], "%s", keys).channel[0];
         EACH(i, GROUND_DB) {
             const double hz = GROUND_DB[i][0];

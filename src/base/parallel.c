@@ -55,10 +55,13 @@ static void work(Team *team) {
     uselocale(own);
 }
 
+static int team_size(const Tasks *tasks) {
+    return (int)clamp(threads_or_all(tasks->threads), 1, greater(tasks->count, 1));
+}
+
 bool tasks_run(const Tasks *tasks, Report *report) {
     Team team = {tasks, report, uselocale((locale_t)0), .failed_index = tasks->count};
-    const int threads = (int)clamp(threads_or_all(tasks->threads), 1, greater(tasks->count, 1));
-#pragma omp parallel num_threads(threads) default(none) shared(team)
+#pragma omp parallel num_threads(team_size(tasks)) default(none) shared(team)
     work(&team);
     TRY(team.failed_index >= 0);
     return team.failed_index == tasks->count ||

@@ -17,7 +17,7 @@ void audio_format_recognise(const char *description, AudioFormat *format) {
     const char *scale = description ? strstr(description, SCALE) : NULL;
     char *after = NULL;
     const double db = scale ? strtod(scale + strlen(SCALE), &after) : NAN;
-    if (fabs(db) < 1000 && strncmp(after, FORMAT, strlen(FORMAT)) == 0) {
+    if (after && fabs(db) < 1000 && strncmp(after, FORMAT, strlen(FORMAT)) == 0) {
         const char *name = after + strlen(FORMAT);
         const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789.");
         snprintf(format->name, sizeof format->name, "%.*s", (int)length, name);

@@ -3,6 +3,7 @@
 #include "io/settings.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -76,7 +77,7 @@ bool options_read(Arena *arena, const char *command, const char *const *options,
 bool range_parse(const char *text, double range[3]) {
     char copy[128] = "";
     char *end = NULL;
-    strncat(copy, text, sizeof copy - 1);
+    snprintf(copy, sizeof copy, "%s", text);
     char *dots = strstr(copy, "..");
     TRY(dots && dots > copy);
     *dots = '\0';

@@ -47,24 +47,35 @@ static double next_tick(const Scale *s, double after, double ticks) {
     return step * (floor(after / step + 1e-6) + 1) + 0.0;
 }
 
-static void draw_ticks(const Plot *plot, bool upright) {
+static void draw_tick(const Plot *plot, bool upright, double value) {
     const Box *b = &plot->box;
+    const bool is_frequency = upright ? plot->y.is_frequency : plot->x.is_frequency;
+    char figure[32];
+    if (is_frequency && value >= 1000) {
+        snprintf(figure, sizeof figure, "%gk", round(value / 1000));
+    } else {
+        snprintf(figure, sizeof figure, "%g", is_frequency ? round(value) : value);
+    }
+    plot_colour(plot->cairo, FAINT_INK);
+    if (upright) {
+        plot_words(plot->cairo, b->left - 6, plot_y(plot, value) + 4, 1, figure);
+        cairo_move_to(plot->cairo, b->left, plot_y(plot, value));
+        cairo_rel_line_to(plot->cairo, b->width, 0);
+    } else {
+        plot_words(plot->cairo, plot_x(plot, value), b->top + b->height + 15, 0.5, figure);
+        cairo_move_to(plot->cairo, plot_x(plot, value), b->top);
+        cairo_rel_line_to(plot->cairo, 0, b->height);
+    }
+    plot_stroke(plot, GRID_INK, 1);
+}
+
+static void draw_ticks(const Plot *plot, bool upright) {
     const Scale *s = upright ? &plot->y : &plot->x;
-    const double ticks = upright ? b->height / 30 : b->width / 55;
+    const double ticks = upright ? plot->box.height / 30 : plot->box.width / 55;
     const double slack = 1e-5 * fabs(s->to - s->from);
     double value = next_tick(s, lesser(s->from, s->to) - slack, ticks);
     for (int i = 0; i < 40 && value <= greater(s->from, s->to) + slack; i++) {
-        const double at = upright ? plot_y(plot, value) : plot_x(plot, value);
-        const bool in_khz = s->is_frequency && value >= 1000;
-        char figure[32];
-        snprintf(figure, sizeof figure, in_khz ? "%gk" : "%g",
-                 s->is_frequency ? round(value / (in_khz ? 1000 : 1)) : value);
-        cairo_move_to(plot->cairo, upright ? b->left : at, upright ? at : b->top);
-        cairo_rel_line_to(plot->cairo, upright ? b->width : 0, upright ? 0 : b->height);
-        plot_stroke(plot, GRID_INK, 1);
-        plot_colour(plot->cairo, FAINT_INK);
-        plot_words(plot->cairo, upright ? b->left - 6 : at,
-                   upright ? at + 4 : b->top + b->height + 15, upright ? 1 : 0.5, figure);
+        draw_tick(plot, upright, value);
         value = next_tick(s, value, ticks);
     }
 }

@@ -62,7 +62,7 @@ static bool open_meters(Arena *arena, Measuring *m) {
             filter_bank_open(3, m->format.sample_rate, &m->channels[c].thirds);
         }
     }
-    m->history = (Sheet){NULL, m->options.style, COUNT_OF(HISTORY_NAMES), HISTORY_NAMES, 9};
+    m->history = (Sheet){NULL, (Style)m->options.style, COUNT_OF(HISTORY_NAMES), HISTORY_NAMES, 9};
     TRY(pen_open(arena, NULL, &m->history.pen));
     sheet_begin(&m->history);
     return loudness_open(arena, &m->format, true, &m->loudness);

@@ -132,7 +132,7 @@ bool score_answers(Arena *arena, const char *const *paths, const char *const *op
     const char *names[] = {"file",         answers.are_pairs ? "merit" : "mean",
                            "low_95",       "high_95",
                            "participants", "answers"};
-    Sheet sheet = {NULL, style, COUNT_OF(names), names, 4};
+    Sheet sheet = {NULL, (Style)style, COUNT_OF(names), names, 4};
     for (int i = 0; i < count; i++) {
         sheet.first_width = (int)greater_count(sheet.first_width, (int64_t)strlen(scores[i].file));
     }
