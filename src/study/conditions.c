@@ -113,10 +113,10 @@ static bool fill_row(Arena *arena, const ConditionOptions *options, const Table 
     int rest = index / (int)greater_count(options->draws, 1);
     for (int i = c->width - 1; i >= table->columns; i--) { // the last name changes fastest
         const Axis *axis = &axes[i - table->columns];
-        const int steps = axis->is_drawn || axis->count < 1 ? 1 : axis->count;
-        TRY(values[i] = axis->is_drawn ? drawn_value(arena, axis, options->seed, index)
-                                       : axis->values[rest % steps]);
-        rest /= steps;
+        const bool is_listed = !axis->is_drawn && axis->count > 0;
+        TRY(values[i] = is_listed ? axis->values[rest % axis->count]
+                                  : drawn_value(arena, axis, options->seed, index));
+        rest /= is_listed ? axis->count : 1;
     }
     for (int i = 0; i < table->columns; i++) {
         TRY(values[i] = table_value(arena, table, rest, i));
