@@ -31,6 +31,7 @@ dependencies = [
   dependency('libebur128'),
   dependency('nettle'),
   dependency('fftw3f'),
+  dependency('lapacke'),
   dependency('libcerf'),
   dependency('libcjson', include_type: 'system'),
   dependency('openmp'),

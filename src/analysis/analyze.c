@@ -42,7 +42,7 @@ typedef struct {
     Tracking tracking;
 } Analysis;
 
-static int default_window(int sample_rate) {
+int analysis_window(int sample_rate) {
     if (sample_rate > 64000) {
         return sample_rate > 128000 ? 4096 : 2048;
     }
@@ -67,7 +67,7 @@ static bool find_tones(Analysis *a) {
     TRY(begin_pass(a, 0.2, &feed));
     *t = (Tracking){.sample_rate = a->recording.sample_rate, .most = (int)a->options->partials};
     TRY(strikes_find(a->arena, a->scratch, feed, t->sample_rate, t->most, a->model, &t->length));
-    int shortest = default_window(t->sample_rate);
+    int shortest = analysis_window(t->sample_rate);
     while (shortest > SHORTEST_TRACKING_WINDOW && 2 * shortest > t->length) {
         shortest /= 2;
     }
@@ -84,8 +84,8 @@ static bool find_noise(Analysis *a) {
     Transients transients = {.arena = a->arena};
     TRY(begin_pass(a, 1, &feed));
     const int rate = a->recording.sample_rate;
-    const int window = a->options->window ? (int)a->options->window : default_window(rate);
-    const int brief = default_window(rate) / TRANSIENT_WINDOW_RATIO;
+    const int window = a->options->window ? (int)a->options->window : analysis_window(rate);
+    const int brief = analysis_window(rate) / TRANSIENT_WINDOW_RATIO;
     const EnvelopePlan plan = {rate, window, a->options->hop ? a->options->hop : window / 2};
     TRY(a->model->track_count == 0 || tracks_remove(a->scratch, feed, &a->tracking, &feed));
     const int margin = (int)lesser_count(a->tracking.margin, a->tracking.length / 4);

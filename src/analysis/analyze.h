@@ -14,6 +14,9 @@ typedef struct {
 /** Reads into AnalysisOptions. */
 extern const Type ANALYSIS_OPTIONS_TYPE;
 
+/** The default, in samples. */
+int analysis_window(int sample_rate);
+
 /** The model lasts as long as `arena`. Memory does not otherwise grow with the recording. */
 bool analyze_recording(Arena *arena, const char *path, const AnalysisOptions *options,
                        Model *model);

@@ -34,7 +34,7 @@ static bool prepare(Arena *scratch, Feed feed, const EnvelopePlan *plan, const G
     TRY(stft_open(scratch, fine_window, TAPER_VORBIS, &m->stfts[FINE]));
     TRY(band_meter_open(scratch, grid, &(Layering){1, {fine_window}, {0}, plan->sample_rate}, 0,
                         &m->meters[FINE]));
-    return tape_open(scratch, feed, fine_window, 0, &m->tape);
+    return tape_open(scratch, feed, fine_window, plan->margin, &m->tape);
 }
 
 static void meter(Metering *m, int index, int64_t place, double *power_pa2) {
@@ -98,7 +98,10 @@ static bool measure(Arena *scratch, Feed feed, const EnvelopePlan *plan, Meterin
     model->duration_s = (double)m->tape.loaded / plan->sample_rate;
     model->noise = (Frames){0, (int64_t)m->powers.count / model->grid.count, m->powers.items};
     model_take_mean(model);
-    return band_match(scratch, &m->layering, m->fine_power_pa2, model);
+    for (int band = 0; band < model->grid.count && plan->true_power_pa2; band++) {
+        plan->true_power_pa2[band] = m->fine_power_pa2[band] / (double)m->tape.loaded;
+    }
+    return plan->true_power_pa2 || band_match(scratch, &m->layering, m->fine_power_pa2, model);
 }
 
 bool envelopes_measure(Arena *arena, Arena *scratch, Feed feed, const EnvelopePlan *plan,

@@ -5,7 +5,15 @@
 #include <stdlib.h>
 
 /* The floor is a low quantile of a span of bins, which partials and their lobes barely move. */
-enum { SPAN = 32, STRIDE = 8, RANK = 6, LOWEST_BIN = 3, WIDEST_SIDE = 16, LANES = 8 };
+enum {
+    SPAN = 32,
+    STRIDE = 8,
+    RANK = 6,
+    LOWEST_BIN = 3,
+    WIDEST_SIDE = 16,
+    FLANK_BINS = 3,
+    LANES = 8
+};
 #define MEAN_OVER_QUANTILE 4.2F
 
 #define LEAST_HEIGHT 3.0F
@@ -71,6 +79,19 @@ static int lobe_edge(const PeakFinder *finder, const float *power, int top, int 
     return valley;
 }
 
+static void weigh(const float *power_pa2, Peak *peak) {
+    double moment = 0;
+    peak->power_pa2 = 0;
+    for (int bin = peak->low; bin <= peak->high; bin++) {
+        const float share = bin == peak->low || bin == peak->high ? 0.5F : 1;
+        const float own =
+            power_pa2[bin] > peak->floor_pa2 ? (power_pa2[bin] - peak->floor_pa2) * share : 0;
+        peak->power_pa2 += own;
+        moment += (double)own * bin;
+    }
+    peak->place = (float)(moment / peak->power_pa2);
+}
+
 static bool measure_peak(const PeakFinder *finder, const float *power, int top, Peak *peak) {
     const float below = floor_from(finder, top - SPAN);
     const float above = floor_from(finder, top);
@@ -81,16 +102,21 @@ static bool measure_peak(const PeakFinder *finder, const float *power, int top, 
     const int high = lobe_edge(finder, power, top, 1, floor_pa2);
     TRY(low >= 0 && high >= 0);
     *peak = (Peak){0, 0, 10 * log10f(power[top] / (noisier + 1e-30F)), floor_pa2, low, high};
-    double moment = 0;
-    for (int bin = low; bin <= high; bin++) {
-        const float own = power[bin] > floor_pa2
-                              ? (power[bin] - floor_pa2) * (bin == low || bin == high ? 0.5F : 1)
-                              : 0;
-        peak->power_pa2 += own;
-        moment += (double)own * bin;
-    }
-    peak->place = (float)(moment / peak->power_pa2);
+    weigh(power, peak);
     return peak->power_pa2 > 0;
+}
+
+/** The lobe's flanks are the best guess at its floor, unless another partial lies there. */
+void peak_weigh(const PeakFinder *finder, const float *power_pa2, Peak *peak) {
+    double flanks_pa2 = 0;
+    for (int step = 1; step <= FLANK_BINS; step++) {
+        flanks_pa2 += power_pa2[abs(peak->low - step)] +
+                      power_pa2[lesser_count(peak->high + step, finder->bins - 1)];
+    }
+    const double noisier =
+        greater(floor_from(finder, peak->low - SPAN), floor_from(finder, peak->high));
+    peak->floor_pa2 = (float)lesser(flanks_pa2 / (2 * FLANK_BINS), LEAST_HEIGHT * noisier);
+    weigh(power_pa2, peak);
 }
 
 static int by_power(const void *a, const void *b) {
@@ -112,15 +138,19 @@ static bool is_side_lobe(const float *power, int bins, int top) {
     return false;
 }
 
+void peaks_find_floors(PeakFinder *finder, const float *power_pa2) {
+    const int spans = (finder->bins - SPAN) / STRIDE + 1;
+    for (int span = 0; span < spans; span += LANES) {
+        low_quantiles(power_pa2 + span * STRIDE, spans - span, finder->floors + span);
+    }
+}
+
 void peaks_find(PeakFinder *finder, const float *power_pa2, int most) {
     float highest = 0;
     for (int bin = 0; bin < finder->bins; bin++) {
         highest = power_pa2[bin] > highest ? power_pa2[bin] : highest;
     }
-    const int spans = (finder->bins - SPAN) / STRIDE + 1;
-    for (int span = 0; span < spans; span += LANES) {
-        low_quantiles(power_pa2 + span * STRIDE, spans - span, finder->floors + span);
-    }
+    peaks_find_floors(finder, power_pa2);
     finder->count = 0;
     for (int bin = LOWEST_BIN; bin + LOWEST_BIN < finder->bins; bin++) {
         const float power = power_pa2[bin];

@@ -22,3 +22,8 @@ bool peaks_open(Arena *arena, int bins, PeakFinder *finder);
 
 /** Finds at most the `most` strongest. The spectrum is that of a Blackman window. */
 void peaks_find(PeakFinder *finder, const float *power_pa2, int most);
+
+/* For lobes that were found elsewhere: the floors, and then a lobe's own, its power and its place.
+ */
+void peaks_find_floors(PeakFinder *finder, const float *power_pa2);
+void peak_weigh(const PeakFinder *finder, const float *power_pa2, Peak *peak);

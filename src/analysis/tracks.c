@@ -12,11 +12,6 @@
 /** There are four frames to a window. Doubtful chains are judged after each stretch of frames. */
 enum { EDGE_FRAMES = 2, STRETCH_FRAMES = 1024 };
 
-struct Lobe {
-    int64_t frame;
-    Peak peak;
-};
-
 typedef struct {
     Arena *arena;
     Tracking *tracking;
@@ -46,7 +41,11 @@ static bool keep_track(Tracker *tracker, const Chain *chain) {
         track.power_pa2[i] = peak->power_pa2;
     }
     for (int i = 0; i < count; i++) {
-        TRY(list_append(&tracker->lobes, &(Lobe){chain->first + i, peaks[i]},
+        TRY(list_append(&tracker->lobes,
+                        &(Lobe){chain->first + i,
+                                peaks[i],
+                                (int)tracker->tracks.count,
+                                {i == 0 ? before : 0, i + 1 == count ? after : 0}},
                         tracker->arena->report));
     }
     tracking->margin = before + after > 0 ? tracking->window / 2 : tracking->margin;
@@ -159,6 +158,16 @@ static int by_frame(const void *a, const void *b) {
            (((const Lobe *)a)->frame < ((const Lobe *)b)->frame);
 }
 
+static bool take_over(const Tracking *tracking, const Model *model, Tracker *tracker) {
+    for (int i = 0; i < model->track_count; i++) {
+        TRY(list_append(&tracker->tracks, &model->tracks[i], tracker->arena->report));
+    }
+    for (size_t i = 0; i < tracking->lobe_count; i++) {
+        TRY(list_append(&tracker->lobes, &tracking->lobes[i], tracker->arena->report));
+    }
+    return true;
+}
+
 bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Model *model) {
     const int hop = tracking->window / 4;
     Tracker tracker = {arena,
@@ -168,7 +177,7 @@ bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Mo
                        .doubtful.item_size = sizeof(Chain),
                        .tracks.item_size = sizeof(Track),
                        .lobes.item_size = sizeof(Lobe)};
-    bool ok = follow(scratch, feed, &tracker);
+    bool ok = take_over(tracking, model, &tracker) && follow(scratch, feed, &tracker);
     tracker.finder.count = 0;
     ok &= !tracker.claims || link_peaks(&tracker, 0);
     ok &= !tracker.claims || settle_doubts(&tracker);
@@ -183,32 +192,4 @@ bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Mo
     }
     ok &= list_hand_over(&tracker.lobes, scratch);
     return list_hand_over(&tracker.tracks, arena) && ok;
-}
-
-/** Lobes are turned down to the floor, and not to nothing, so the noise has no holes. */
-static bool judge(void *data, Sieve *sieve, int64_t middle, bool *changes) {
-    Tracking *t = data;
-    const int bins = t->window / 2 + 1;
-    const float *power = sieve->stft.power_pa2;
-    for (; t->next_lobe < t->lobe_count && t->lobes[t->next_lobe].frame == middle / sieve->hop;
-         t->next_lobe++) {
-        const Peak *peak = &t->lobes[t->next_lobe].peak;
-        if (!*changes) {
-            stft_take(&sieve->stft, &sieve->tape, middle, bins);
-            memset(sieve->removed, 0, (size_t)bins * sizeof(float));
-            *changes = true;
-        }
-        for (int bin = peak->low; bin <= peak->high; bin++) {
-            const float share =
-                power[bin] > peak->floor_pa2 ? 1 - sqrtf(peak->floor_pa2 / power[bin]) : 0;
-            sieve->removed[bin] = share > sieve->removed[bin] ? share : sieve->removed[bin];
-        }
-    }
-    return true;
-}
-
-bool tracks_remove(Arena *scratch, Feed feed, Tracking *tracking, Feed *left) {
-    tracking->sieve = (Sieve){.judge = judge, .data = tracking, .length = tracking->length};
-    *left = sieve_feed(&tracking->sieve);
-    return sieve_open(scratch, feed, tracking->window, TAPER_BLACKMAN, 0, &tracking->sieve);
 }

@@ -4,10 +4,16 @@
  */
 #pragma once
 
+#include "analysis/peaks.h"
 #include "analysis/sieve.h"
 #include "sound/model.h"
 
-typedef struct Lobe Lobe;
+typedef struct {
+    int64_t frame;
+    Peak peak;
+    int track;
+    int held[2]; /**< frames before and after it that take its values, at the recording's ends */
+} Lobe;
 
 typedef struct {
     int sample_rate;
@@ -19,10 +25,17 @@ typedef struct {
     Lobe *lobes;
     int margin; /**< at each end, where no window could take the partials out */
     Sieve sieve;
+    Model *measured; /**< by tracks_measure */
+    PeakFinder finder;
 } Tracking;
 
-/** Fills the model's tracks, and their hop. */
+/** Adds to the model's tracks, and sets their hop. It may be called for several feeds in turn. */
 bool tracks_find(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Model *model);
+
+/** As tracks_remove, for one of those feeds. `model` gets new tracks, which fill with its powers.
+ */
+bool tracks_measure(Arena *arena, Arena *scratch, Feed feed, Tracking *tracking, Model *model,
+                    Feed *left);
 
 /** `*left` gives the same samples again, without those partials. */
 bool tracks_remove(Arena *scratch, Feed feed, Tracking *tracking, Feed *left);

@@ -3,6 +3,7 @@
 
 #include "study/batch.h"
 #include "study/compare.h"
+#include "study/decode.h"
 #include "study/listen.h"
 #include "study/measure.h"
 #include "study/score.h"
@@ -48,4 +49,10 @@ EarshotStatus earshot_score(EarshotContext *context, const char *const *answer_p
     call_begin(context);
     return call_end(context,
                     score_answers(&context->results, answer_paths, options, &context->said));
+}
+
+EarshotStatus earshot_decode(EarshotContext *context, const char *ambix_path,
+                             const char *audio_path, const char *const *options) {
+    call_begin(context);
+    return call_end(context, decode_file(&context->results, ambix_path, audio_path, options));
 }

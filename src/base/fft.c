@@ -33,3 +33,15 @@ void fft_forward(Fft *fft, float *samples, float *spectrum) {
 void fft_inverse(Fft *fft, float *spectrum, float *samples) {
     fftwf_execute_dft_c2r((fftwf_plan)fft, (fftwf_complex *)spectrum, samples);
 }
+
+/** The phase comes from the cepstrum, with its second half folded onto its first. */
+void fft_minimum_phase(Fft *forward, Fft *inverse, int size, float *spectrum, float *samples) {
+    for (int bin = 0; bin <= size / 2; bin++) {
+        spectrum[2 * bin + 1] = 0;
+    }
+    fft_inverse(inverse, spectrum, samples);
+    for (int i = 0; i < size; i++) {
+        samples[i] *= i < size / 2 ? 2.0F / (float)size : 0;
+    }
+    fft_forward(forward, samples, spectrum);
+}

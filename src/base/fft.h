@@ -14,3 +14,9 @@ bool fft_plan(Arena *arena, int size, FftDirection direction, Fft **fft);
  * `spectrum` holds size / 2 + 1 pairs of real and imaginary part. The inverse overwrites it. */
 void fft_forward(Fft *fft, float *samples, float *spectrum);
 void fft_inverse(Fft *fft, float *spectrum, float *samples);
+
+/**
+ * Takes log magnitudes in the real parts of `spectrum`, and leaves the minimum phase in its
+ * imaginary parts. `samples` is room to work in.
+ */
+void fft_minimum_phase(Fft *forward, Fft *inverse, int size, float *spectrum, float *samples);

@@ -52,6 +52,12 @@ static inline Vec3 vec_toward(double azimuth_deg, double elevation_deg) {
     return (Vec3){cos(azimuth) * cos(elevation), sin(azimuth) * cos(elevation), sin(elevation)};
 }
 
+/** One of `count` directions that a golden spiral spreads evenly over the sphere. */
+static inline Vec3 vec_spiral(int index, int count) {
+    return vec_toward(137.50776405 * index,
+                      asin((2 * index + 1.0) / count - 1) / RADIANS_PER_DEGREE);
+}
+
 /** A body's own axes, in the scene's. */
 typedef struct {
     Vec3 front, left, up;

@@ -4,7 +4,7 @@
 
 static const Key PLACE_COLUMNS[] = {
     COORDINATE_KEY("x"), COORDINATE_KEY("y"), COORDINATE_KEY("z"), {0}};
-static const Type PLACE_TYPE = {.kind = KIND_ROW, .keys = PLACE_COLUMNS};
+const Type PLACE_TYPE = {.kind = KIND_ROW, .keys = PLACE_COLUMNS};
 
 const Type PLACES_TYPE = {.kind = KIND_LIST, .item = &PLACE_TYPE};
 

@@ -43,8 +43,8 @@ bool path_read(Reader *reader, const cJSON *node, Vec3 origin_m, Path *path);
 bool path_read_at_height(Reader *reader, const cJSON *node, Vec3 origin_m, double height_m,
                          Path *path);
 
-/** Reads into Rows of x, y and z. */
-extern const Type PLACES_TYPE;
+/** These read into x, y and z, and into Rows of them. */
+extern const Type PLACE_TYPE, PLACES_TYPE;
 
 /** A random flight at this RMS speed, within a box about the origin. Both are above 0. */
 bool path_wander(Arena *arena, RandomKey key, Vec3 sides_m, double speed_mps, Path *path);

@@ -106,6 +106,33 @@ static void aim(const Radiator *radiator, Passage *p) {
     }
 }
 
+static Vec3 outward_m(const Facing *facing, double emission_s, Vec3 offset_m) {
+    const Vec3 front = facing_at(facing, emission_s);
+    const Vec3 left = vec_unit((Vec3){-front.y, front.x, 0});
+    return axes_view(&(Axes){front, left, vec_cross(front, left)}, vec_scale(offset_m, -1));
+}
+
+static void radiate(const Emitter *emitter, const Radiator *radiator, const Motion *ear,
+                    Passage *p) {
+    const Radiation *radiation = radiator->radiation;
+    Arrival *a = &p->arrival;
+    const Vec3 now_m = outward_m(&radiator->facing, a->emission_s, a->offset_m);
+    p->outward = vec_unit(now_m);
+    p->patterned = radiation->feed || radiation->filters ? NULL : radiation;
+    if (radiation->feed) {
+        a->gain *= radiation_feed(radiation, p->outward, p->way.microphone);
+        a->emission_s += radiation->feed_lag_s[p->way.microphone];
+    } else if (emitter->doppler) {
+        const Vec3 closing =
+            vec_sub(vec_scale(a->source.velocity_mps, a->doppler), ear->velocity_mps);
+        const Vec3 later_m = outward_m(&radiator->facing, a->emission_s + a->doppler * INSTANT_S,
+                                       vec_step(a->offset_m, closing, INSTANT_S));
+        const double delay_s = radiation_delay_s(radiation, now_m);
+        add_delay(a, delay_s,
+                  clamp((radiation_delay_s(radiation, later_m) - delay_s) / INSTANT_S, -0.2, 0.2));
+    }
+}
+
 /** The receiver is mirrored, and not the source, so that the source's own axes stay as they are. */
 void passage_at(const World *world, const Emitter *emitter, const Radiator *radiator, Way way,
                 const Motion *ear, double time_s, Passage *p) {
@@ -119,9 +146,13 @@ void passage_at(const World *world, const Emitter *emitter, const Radiator *radi
     p->world = world;
     p->way = way;
     p->table = NULL;
+    p->patterned = NULL;
     p->flutter_per_hz = p->screen_count = 0;
     p->ground_cosine = way.bounces ? fabs(a->offset_m.z) / (a->distance_m + 1e-12) : 0;
     aim(radiator, p);
+    if (radiator->radiation) {
+        radiate(emitter, radiator, &image, p);
+    }
     if (!emitter->doppler &&
         (way.bounces || way.wall)) { // an echo still comes after the direct sound
         const Vec3 direct = vec_sub(a->source.position_m, ear->position_m);
@@ -141,8 +172,10 @@ void passage_at(const World *world, const Emitter *emitter, const Radiator *radi
                       ? wall_mirror(way.wall, (Motion){.velocity_mps = a->offset_m}).velocity_mps
                       : a->offset_m;
     a->offset_m = way.bounces ? below(a->offset_m) : a->offset_m;
-    p->is_coloured = way.wall || p->table || p->screen_count > 0 || p->flutter_per_hz > 0 ||
-                     (way.bounces && isfinite(world->ground.resistivity));
+    p->is_silent |= radiator->radiation &&
+                    radiation_leaves_out(radiator->radiation, p->outward, way.microphone);
+    p->is_coloured = way.wall || p->table || p->patterned || p->screen_count > 0 ||
+                     p->flutter_per_hz > 0 || (way.bounces && isfinite(world->ground.resistivity));
 }
 
 static bool has_magnitude(const Passage *p) {

@@ -6,6 +6,7 @@
 #include "propagation/arrival.h"
 #include "propagation/directivity.h"
 #include "propagation/ground.h"
+#include "propagation/radiation.h"
 #include "propagation/walls.h"
 
 enum { MAX_SCREENS = 6 };
@@ -19,6 +20,7 @@ typedef struct {
 /** What a source adds to an Emitter, and all its parts share. */
 typedef struct {
     Directivity directivity;
+    const Radiation *radiation; /**< in place of that; may be NULL */
     Facing facing;
     RandomKey random; /**< for turbulence */
 } Radiator;
@@ -26,6 +28,7 @@ typedef struct {
 typedef struct {
     const Wall *wall; /**< that reflects it; NULL if none does */
     bool bounces;     /**< off the ground */
+    int microphone;   /**< whose recording it carries, if that feeds a ring */
 } Way;
 
 typedef struct {
@@ -37,6 +40,8 @@ typedef struct {
     Way way;
     const Directivity *table;
     double angle_deg;
+    const Radiation *patterned; /**< NULL, or what gives a further colour by radiation_pattern */
+    Vec3 outward;               /**< as that takes it; set for every measured source */
     double ground_cosine;
     double flutter, flutter_per_hz;
     Crossing reflector;
@@ -47,13 +52,17 @@ typedef struct {
 /** Whether sound simply goes straight. Its passage is then only an Arrival. */
 static inline bool passage_is_plain(const World *world, const Radiator *radiator, Way way) {
     return !way.bounces && world->walls.count == 0 && world->air.turbulence == 0 &&
-           directivity_is_omni(&radiator->directivity);
+           directivity_is_omni(&radiator->directivity) && !radiator->radiation;
+}
+
+static inline bool passage_bounces(const World *world, const Radiator *radiator) {
+    return world->ground.exists && !radiation_has_ground(radiator->radiation);
 }
 
 void passage_at(const World *world, const Emitter *emitter, const Radiator *radiator, Way way,
                 const Motion *ear, double time_s, Passage *passage);
 
-/** What a coloured passage multiplies a frequency by, but for the air's absorption. */
+/** What a coloured passage multiplies a frequency by, but for the air and a pattern. */
 double complex passage_colour(const Passage *passage, double hz);
 
 /** The same at the first `count` nodes. Both arrays hold NODES. */

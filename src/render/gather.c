@@ -133,7 +133,8 @@ static bool gather_source(Chunk *chunk, const Source *source) {
                   .highest_m = source->highest_m},
         .span = OPEN_GATE,
     };
-    double times_s[] = {chunk_time_s(chunk, chunk->first) - MARGIN_S,
+    const double ring_s = radiation_is_filtered(source->radiator.radiation) ? LONGEST_RING_S : 0;
+    double times_s[] = {chunk_time_s(chunk, chunk->first) - MARGIN_S - ring_s,
                         chunk_time_s(chunk, chunk->first + chunk->count) + MARGIN_S};
     ways_emission(chunk->scene, &branch.voice, source->sound.part_bounds.reach_m, times_s);
     branch.from_s = times_s[0];

@@ -56,6 +56,11 @@ static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Pa
         passage.is_silent ? 0 : voice_gain(voice, &arrival, voice->partial_per_sample);
     const Moment moment = voice_moment(voice, arrival.emission_s);
     voice->sound->partials_at(voice->sound->data, &moment, partials);
+    const bool is_patterned = passage.is_coloured && passage.patterned;
+    Pattern pattern;
+    if (is_patterned) {
+        radiation_pattern(passage.patterned, passage.outward, &pattern);
+    }
     for (Partial *p = partials; p < partials + voice->sound->partial_count; p++) {
         if (scene->world.air.absorbs && p->amplitude_pa != 0) {
             p->amplitude_pa *=
@@ -64,6 +69,7 @@ static Arrival hear(const Scene *scene, const Voice *voice, const Pose *pose, Pa
         }
         p->hz *= arrival.doppler;
         p->amplitude_pa *= gain * nyquist_fade(p->hz, scene->output.sample_rate);
+        p->amplitude_pa *= is_patterned ? pattern_gain(&pattern, pattern_place(p->hz)) : 1;
         if (passage.is_coloured && p->amplitude_pa != 0) {
             const double complex colour = passage_colour(&passage, p->hz);
             p->amplitude_pa *= sqrt(square(creal(colour)) + square(cimag(colour)));
@@ -101,11 +107,7 @@ static void stamp_partials(const Group *group, const Voice *voice, const Arrival
                 &(Bearing){spread_turn(bearing.toward, degrees[0], degrees[1]), bearing.extent},
                 pose);
         }
-        const PartialTrack track = {
-            {heard[0][i].hz * per_hz, now->hz * per_hz, heard[2][i].hz * per_hz},
-            {heard[0][i].amplitude_pa, now->amplitude_pa, heard[2][i].amplitude_pa},
-            now->cycles,
-        };
+        const PartialTrack track = partial_track(heard, i, per_hz);
         // Steps of 5 send neighbouring partials of a wide source far apart.
         const unsigned variant = (unsigned)voice->moment.random + 5 * (unsigned)i;
         const ChannelGains gains = partial_pan_gains(&group->pass->pan, variant, now->hz);
@@ -162,10 +164,7 @@ static void add_voice(const Group *group, const Voice *voice) {
     for (int64_t frame = first; frame <= last; frame++) {
         const Arrival next = hear(scene, voice, pose++, heard[2]);
         add_frame(group, voice, frame, &arrival, heard);
-        Partial *oldest = heard[0];
-        heard[0] = heard[1];
-        heard[1] = heard[2];
-        heard[2] = oldest;
+        partials_pass_on(heard);
         arrival = next;
     }
 }
@@ -179,7 +178,7 @@ static void add_group(const Group *group) {
     }
     const Voice *voices = chunk->voices.items;
     for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
-        if (voice->partial_window == desk->stage.window) {
+        if (voice->partial_window == desk->stage.window && !voice->has_dry_partials) {
             add_voice(group, voice);
         }
     }
@@ -200,7 +199,7 @@ bool partial_pass_run(PartialPass *pass, const Chunk *chunk) {
     const Voice *voices = chunk->voices.items;
     unsigned windows = 0;
     for (size_t i = 0; i < chunk->voices.count; i++) {
-        windows |= (unsigned)voices[i].partial_window;
+        windows |= voices[i].has_dry_partials ? 0 : (unsigned)voices[i].partial_window;
     }
     TRY(!windows || pass->motifs || pass_open(pass, chunk));
     for (; windows; windows &= windows - 1) {

@@ -9,6 +9,7 @@ bool tinter_open(Arena *arena, int window, int sample_rate, Tinter *tinter) {
     tinter->first_bin[NODES] = window;
     TRY_ALLOC(arena, tinter->re, window / 2);
     TRY_ALLOC(arena, tinter->im, window / 2);
+    TRY_ALLOC(arena, tinter->pattern_places, window / 2);
     return true;
 }
 
@@ -29,6 +30,19 @@ static void join_nodes(const Tinter *tinter, const float *nodes, int count, floa
     row[0] = gain * nodes[0];
 }
 
+static void add_pattern(Tinter *tinter, const Passage *passage, int bins) {
+    Pattern pattern;
+    radiation_pattern(passage->patterned, passage->outward, &pattern);
+    for (; tinter->placed < bins; tinter->placed++) {
+        tinter->pattern_places[tinter->placed] = pattern_place(tinter->placed * tinter->bin_hz);
+    }
+    for (int bin = 0; bin < bins; bin++) {
+        const float gain = pattern_gain(&pattern, tinter->pattern_places[bin]);
+        tinter->re[bin] *= gain;
+        tinter->im[bin] *= gain;
+    }
+}
+
 Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *passage, double gain,
                          double delay_s, int bins) {
     float re[NODES];
@@ -46,5 +60,8 @@ Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *pas
     }
     join_nodes(tinter, re, count, (float)gain, bins, tinter->re);
     join_nodes(tinter, im, count, (float)gain, bins, tinter->im);
+    if (passage->is_coloured && passage->patterned) {
+        add_pattern(tinter, passage, bins);
+    }
     return (Response){tinter->re, tinter->im, (float)(-2 * PI * delay_s * tinter->bin_hz)};
 }

@@ -9,6 +9,8 @@ typedef struct {
     int first_bin[NODES + 1]; /**< at or above each node */
     float place[NODES];       /**< of each node, in bins */
     float *re, *im;
+    float *pattern_places; /**< of the first `placed` bins */
+    int placed;
 } Tinter;
 
 bool tinter_open(Arena *arena, int window, int sample_rate, Tinter *tinter);

@@ -3,7 +3,7 @@
 
 #include "scene/scene.h"
 #include "spatial/spread.h"
-#include "synth/kernels.h"
+#include "synth/partial_bus.h"
 
 /** An ear may hear a gate this much before or after the middle of the head does. */
 #define EAR_MARGIN_S 0.0007
@@ -34,11 +34,12 @@ typedef struct {
     double most_doppler;
     int receiver;
     Way way;
-    bool is_plain; /**< as passage_is_plain */
-    bool has_twin; /**< its noise frames also hold the way off the ground */
-    bool is_dry;   /**< its noise goes the two-stage route, as a waveform */
-    bool is_still; /**< nothing about its way to the listener ever changes */
-    bool pinned;   /**< as in Part */
+    bool is_plain;         /**< as passage_is_plain */
+    bool has_twin;         /**< its noise frames also hold the way off the ground */
+    bool is_dry;           /**< its noise goes the two-stage route, as a waveform */
+    bool has_dry_partials; /**< and so do its partials */
+    bool is_still;         /**< nothing about its way to the listener ever changes */
+    bool pinned;           /**< as in Part */
     double across, upward;
 } Voice;
 
@@ -67,6 +68,21 @@ static inline void voice_passage(const Scene *scene, const Voice *voice, Way way
         passage_at(&scene->world, &voice->emitter, &voice->source->radiator, way, &ear, time_s,
                    passage);
     }
+}
+
+/** Makes room for the next frame in `heard[2]`, by moving the three frames' partials back. */
+static inline void partials_pass_on(Partial *heard[3]) {
+    Partial *oldest = heard[0];
+    heard[0] = heard[1];
+    heard[1] = heard[2];
+    heard[2] = oldest;
+}
+
+static inline PartialTrack partial_track(Partial *const heard[3], int i, double per_hz) {
+    return (PartialTrack){
+        {heard[0][i].hz * per_hz, heard[1][i].hz * per_hz, heard[2][i].hz * per_hz},
+        {heard[0][i].amplitude_pa, heard[1][i].amplitude_pa, heard[2][i].amplitude_pa},
+        heard[1][i].cycles};
 }
 
 static inline bool voice_is_wave(const Voice *voice) {

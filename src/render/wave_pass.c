@@ -1,7 +1,7 @@
 #include "render/wave_pass.h"
 
 #include "render/tint.h"
-#include "render/wave_read.h"
+#include "render/wave_filter.h"
 #include "spatial/causal_ears.h"
 #include "spatial/streams.h"
 #include "synth/spectrum_bus.h"
@@ -10,7 +10,7 @@
 
 /* A frame is two hops long. Its transform is four, with half a hop before it for what comes early.
  */
-enum { HOPS_PER_TRANSFORM = 4, GROUP = 32 };
+enum { HOPS_PER_TRANSFORM = 4, GROUP = 64 };
 
 /** The points of a wide waveform are mixtures of it and its echoes, the last of them this late. */
 #define LAST_ECHO_S 0.023
@@ -68,7 +68,10 @@ static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     TRY_ALLOC(arena, desk->spectrum, desk->size + 2);
     TRY_ALLOC(arena, desk->samples, desk->size);
     TRY_ALLOC(arena, desk->gains, MAX_POINTS * output->panner.channels);
-    TRY(wave_reader_open(arena, (GROUP + 2) * desk->hop + desk->echo_reach, &desk->wave));
+    TRY(wave_reader_open(arena,
+                         (GROUP + 3) * desk->hop + desk->echo_reach + 2 * FILTER_BLOCK +
+                             (int)(LONGEST_RING_S * output->sample_rate),
+                         &desk->wave));
     TRY(tinter_open(arena, desk->size, output->sample_rate, &desk->tinter));
     fill_tapers(desk);
     return true;
@@ -169,11 +172,13 @@ static bool may_be_wide(const Voice *voice) {
 
 static bool add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, FrameRange group) {
     const int echo_reach = may_be_wide(voice) ? desk->echo_reach : 0;
+    const Radiation *radiation = voice->source->radiator.radiation;
+    const int tail = echo_reach + (radiation ? radiation->warm_up : 0);
     const double per_s = (double)chunk->scene->output.sample_rate / desk->hop;
     const double first =
         greater(floor(voice->first_s * per_s - (double)desk->lap / desk->hop), (double)group.first);
     const double last =
-        lesser(ceil(voice->last_s * per_s + (double)echo_reach / desk->hop), (double)group.last);
+        lesser(ceil(voice->last_s * per_s + (double)tail / desk->hop), (double)group.last);
     const int step = voice->is_still ? 2 : 1; // a fixed filter needs little overlap
     FrameRange frames = {INT64_MAX, INT64_MIN};
     for (int64_t frame = -floor_divide(-(int64_t)first, step) * step; (double)frame <= last;
@@ -186,8 +191,9 @@ static bool add_voice(const Chunk *chunk, WaveDesk *desk, const Voice *voice, Fr
     }
     // The echoes' room is read in any case, since a voice may come nearer than was foreseen.
     TRY(frames.first > frames.last ||
-        wave_read(&desk->wave, chunk, voice, (frames.first - 1) * desk->hop - desk->echo_reach,
-                  (frames.last + 1) * desk->hop + desk->lap));
+        (radiation_is_filtered(radiation) ? wave_read_filtered : wave_read)(
+            &desk->wave, chunk, voice, (frames.first - 1) * desk->hop - desk->echo_reach,
+            (frames.last + 1) * desk->hop + desk->lap));
     for (int64_t frame = frames.first; frame <= frames.last; frame += step) {
         if (!desk->passages[frame - group.first].is_silent) {
             add_frame(chunk, desk, voice, frame, (int)(frame - group.first));

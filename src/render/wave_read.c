@@ -34,7 +34,7 @@ static double height_of(const Voice *voice, double sample_rate, double doppler) 
     const Envelope *noise = &voice->sound->mean_noise;
     const double top_hz =
         voice->is_dry ? sample_rate / 2 : voice->sound->top_hz * voice->moment.pitch;
-    const bool is_fixed = voice->is_dry && !voice->sound->noise_at;
+    const bool is_fixed = voice->is_dry && !voice->sound->noise_at && !voice->has_dry_partials;
     return doppler *
            (is_fixed ? lesser(top_hz, noise->hz[noise->count - 1] * voice->moment.pitch) : top_hz) *
            2 / sample_rate;
@@ -73,8 +73,8 @@ static bool prepare_stored(WaveReader *reader, const Chunk *chunk, const Voice *
                   chunk_time_s(chunk, blocks.first * READING_SAMPLES), &ends[0]);
     voice_passage(chunk->scene, voice, voice->way,
                   chunk_time_s(chunk, (blocks.last + 1) * READING_SAMPLES), &ends[1]);
-    return dry_noise_make(&reader->dry, chunk, voice, ends[0].arrival.emission_s,
-                          ends[1].arrival.emission_s);
+    return dry_make(&reader->dry, chunk, voice, ends[0].arrival.emission_s,
+                    ends[1].arrival.emission_s);
 }
 
 /** Fills the gains, and one or both phases, from the start of their arrays. */

@@ -1,8 +1,11 @@
 /* One voice's waveform as it arrives, but for what depends on frequency. */
 #pragma once
 
-#include "render/dry_noise.h"
+#include "render/dry.h"
 #include "synth/sinc.h"
+
+/** A measured filter works on blocks of this many samples. */
+enum { FILTER_BLOCK = 2048 };
 
 typedef struct {
     float *samples;
@@ -10,7 +13,7 @@ typedef struct {
     float *gains;
     float *phases[2];
     Sinc sinc;
-    DryNoise dry;
+    Dry dry;
 } WaveReader;
 
 bool wave_reader_open(Arena *arena, int longest, WaveReader *reader);

@@ -4,9 +4,12 @@
 
 /** Way 0 is the direct one, and odd ways bounce off the ground. False for one that does not exist.
  */
-static bool way_at(const World *world, int index, Way *way) {
-    *way = (Way){index >= 2 ? &world->walls.walls[index / 2 - 1] : NULL, index % 2};
-    return (!way->bounces || world->ground.exists) && (!way->wall || way->wall->reflection > 0);
+static bool way_at(const World *world, int index, Voice *voice) {
+    const Way way = {index >= 2 ? &world->walls.walls[index / 2 - 1] : NULL, index % 2,
+                     voice->moment.index};
+    voice->way = way;
+    return (!way.bounces || passage_bounces(world, &voice->source->radiator)) &&
+           (!way.wall || way.wall->reflection > 0);
 }
 
 static int way_count(const World *world) {
@@ -24,7 +27,7 @@ void ways_emission(const Scene *scene, const Voice *given, double reach_m, doubl
     for (voice.receiver = 0; voice.receiver < scene_receiver_count(scene); voice.receiver++) {
         for (int i = 0; i < way_count(&scene->world); i++) {
             Passage ends[2];
-            if (way_at(&scene->world, i, &voice.way)) {
+            if (way_at(&scene->world, i, &voice)) {
                 voice_passage(scene, &voice, voice.way, heard_s[0], &ends[0]);
                 voice_passage(scene, &voice, voice.way, heard_s[1], &ends[1]);
                 emitted_s[0] = lesser(emitted_s[0], ends[0].arrival.emission_s - lag_s);
@@ -85,7 +88,7 @@ bool ways_add_voices(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
     schedule_voice(scene, voice);
     for (voice->receiver = 0; voice->receiver < scene_receiver_count(scene); voice->receiver++) {
         for (int i = 0; i < (voice->has_twin ? 1 : way_count(&scene->world)); i++) {
-            TRY(!way_at(&scene->world, i, &voice->way) || add_voice(chunk, voice, emitted_s));
+            TRY(!way_at(&scene->world, i, voice) || add_voice(chunk, voice, emitted_s));
         }
     }
     return true;

@@ -1,16 +1,18 @@
 #include "scene/output.h"
 
 #include "sound/fade.h"
+#include "spatial/headphones.h"
 #include "spatial/layouts.h"
+#include "spatial/von_mises.h"
 
 #include <stddef.h>
 #include <stdio.h>
 
 typedef struct {
-    int format, encoding, normalization;
+    int format, encoding, normalization, hrtf_model;
     int64_t sample_rate, order;
     double full_scale_db;
-    const char *hrtf;
+    const char *hrtf, *headphones;
     Rows speakers, microphones;
     Finish finish;
     Shelf *shelf;
@@ -22,7 +24,7 @@ typedef struct Format {
     const char *name;
     bool (*open)(Reader *reader, const OutputKeys *keys, Panner *panner);
     const Layout *layout; /**< in place of `open` */
-    const char *own_keys[3];
+    const char *own_keys[4];
 } Format;
 
 static bool open_mono(Reader *reader, const OutputKeys *keys, Panner *panner) {
@@ -32,16 +34,32 @@ static bool open_mono(Reader *reader, const OutputKeys *keys, Panner *panner) {
     return true;
 }
 
-static bool load_ears(Arena *arena, Arena *scratch, const void *path, int rate, void *panner) {
-    (void)scratch;
-    return binaural_panner(arena, path, rate, panner);
+typedef struct {
+    const Reader *reader;
+    const OutputKeys *keys;
+} EarRequest;
+
+static bool load_ears(Arena *arena, Arena *scratch, const void *request, int rate, void *loaded) {
+    const Reader *reader = ((const EarRequest *)request)->reader;
+    const OutputKeys *keys = ((const EarRequest *)request)->keys;
+    Panner *panner = loaded;
+    Hrtf *hrtf = NULL;
+    TRY(binaural_panner(arena, keys->hrtf, rate, panner) ||
+        BLAME(reader, keys->hrtf ? json_member(keys->node, "hrtf") : keys->node));
+    TRY(panner->hrtf = hrtf = arena_copy(arena, panner->hrtf, 1, sizeof *hrtf));
+    TRY(keys->hrtf_model == 0 || von_mises_model(arena, scratch, hrtf));
+    return !keys->headphones ||
+           headphones_compensate(arena, scratch, keys->headphones, rate, hrtf) ||
+           BLAME(reader, json_member(keys->node, "headphones"));
 }
 
 static bool open_binaural(Reader *reader, const OutputKeys *keys, Panner *panner) {
     static const Stock EARS = {sizeof(Panner), load_ears, false};
+    const char *key =
+        arena_print(reader->scratch, "%d\n%s\n%s", keys->hrtf_model, keys->hrtf ? keys->hrtf : "",
+                    keys->headphones ? keys->headphones : "");
     const void *loaded = NULL;
-    TRY(shelf_find(keys->shelf, &EARS, keys->hrtf ? keys->hrtf : "", keys->hrtf, &loaded) ||
-        BLAME(reader, keys->hrtf ? json_member(keys->node, "hrtf") : keys->node));
+    TRY(key && shelf_find(keys->shelf, &EARS, key, &(EarRequest){reader, keys}, &loaded));
     *panner = *(const Panner *)loaded;
     panner->channel_mask = 0x3;
     return true;
@@ -103,7 +121,7 @@ static bool open_microphones(Reader *reader, const OutputKeys *keys, Panner *pan
 
 static const Format FORMATS[] = {
     {"mono", open_mono, NULL, {NULL}},
-    {"binaural", open_binaural, NULL, {"hrtf"}},
+    {"binaural", open_binaural, NULL, {"hrtf", "hrtf_model", "headphones"}},
     {"ambisonics", open_ambisonics, NULL, {"order", "normalization"}},
     {"stereo", open_stereo, NULL, {NULL}},
     {"quad", NULL, &LAYOUT_QUAD, {NULL}},
@@ -169,6 +187,9 @@ static const char *const ENCODINGS[] = {
     [ENCODING_FLOAT] = "float", [ENCODING_PCM16] = "pcm16", [ENCODING_PCM24] = "pcm24"};
 static const char *const NORMALIZATIONS[] = {"sn3d", "n3d"};
 
+static const char *const HRTF_MODELS[] = {"mesh", "von_mises"};
+
+static const Type HRTF_MODEL_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(HRTF_MODELS)};
 static const Type FORMAT_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(FORMATS)};
 static const Type ENCODING_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(ENCODINGS)};
 static const Type NORMALIZATION_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(NORMALIZATIONS)};
@@ -206,6 +227,11 @@ static const Key OUTPUT_KEYS[] = {
      NULL, "For ambisonics: sn3d makes the file ambiX."},
     {"hrtf", &FILE_TYPE, offsetof(OutputKeys, hrtf), NULL, 0, 0, NULL,
      "For binaural: a SOFA file. Default: the MIT KEMAR."},
+    {"hrtf_model", &HRTF_MODEL_TYPE, offsetof(OutputKeys, hrtf_model), "\"mesh\"", 0, 0, NULL,
+     "For binaural: mesh interpolates between the measured directions. von_mises is Jenison's "
+     "smooth fit to them, with a spherical head's delay."},
+    {"headphones", &FILE_TYPE, offsetof(OutputKeys, headphones), NULL, 0, 0, NULL,
+     "For binaural: their measured impulse responses, as audio or SOFA, to be compensated."},
     {"speakers", &SPEAKERS_TYPE, offsetof(OutputKeys, speakers), NULL, 0, 0, NULL,
      "For speakers: up to 256 directions, in channel order. A ring, dome or sphere, regular or "
      "not."},

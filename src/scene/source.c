@@ -1,6 +1,7 @@
 #include "scene/source.h"
 
 #include "motion/drive.h"
+#include "scene/measured.h"
 #include "scene/placing.h"
 #include "sound/fade.h"
 #include "sound/level.h"
@@ -15,7 +16,7 @@ enum { MAX_EVENTS_PER_S = 50000, MAX_AT_ONCE = 50000 };
 
 typedef struct {
     Source source;
-    const cJSON *sound, *position;
+    const cJSON *sound, *position, *measured;
     double level_db, level_dba;
     double start_s, end_s;
     double fade_s[2];
@@ -72,7 +73,8 @@ static bool set_facing(Reader *reader, const cJSON *node, const Surroundings *ar
         facing->azimuth_deg = curve_constant(atan2(way.y, way.x) / RADIANS_PER_DEGREE - 90);
         return true;
     }
-    return (directivity_is_omni(&source->radiator.directivity) && !parts->turns) ||
+    return (directivity_is_omni(&source->radiator.directivity) && !parts->turns &&
+            !keys->measured) ||
            placing_settle_facing(reader, node, group, &source->emitter.path,
                                  parts->turns ? parts->reach_m : 0, facing);
 }
@@ -110,6 +112,8 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
     context.steady_s = STEADY_TURN / greater(pace.passing_rate, 1e-9);
     context.lasts_s = keys->end_s > keys->start_s ? keys->end_s - keys->start_s : INFINITY;
     context.lowest_pitch = 1;
+    TRY(!keys->measured ||
+        measured_read(reader, keys->measured, keys->sound, &context, &source->radiator.radiation));
     reader->random = random_named(source->random, "sound");
     reader->duration_s -= lesser(source->start_s, 0);
     TRY(sound_read(reader, keys->sound, &context, &source->sound));
@@ -126,7 +130,8 @@ bool source_read(Reader *scene_reader, const cJSON *node, const char *name,
     reader.random = random_named(reader.random, name);
     SourceKeys keys = {.source.random = reader.random};
     TRY(read_keys(&reader, &SOURCE_TYPE, node, NULL, FIRST_CURVE, &keys));
-    TRY(check_not_both(&reader, node, "level_db", "level_dba"));
+    TRY(check_not_both(&reader, node, "level_db", "level_dba") &&
+        check_not_both(&reader, node, "measured", "directivity"));
     keys.source.name = name;
     keys.source.radiator.random = random_named(reader.random, "turbulence");
     const cJSON *position = group && !json_member(node, "position") ? NULL : keys.position;
@@ -169,6 +174,8 @@ static const Key SOURCE_KEYS[] = {
      "m", "Nearer than this the level stops rising, and the source widens around the listener."},
     {"directivity", &DIRECTIVITY_TYPE, IN_SOURCE(radiator.directivity), "\"omni\"", 0, 0, NULL,
      "Its level is that on the axis."},
+    {"measured", &MEASURED_TYPE, offsetof(SourceKeys, measured), NULL, 0, 0, NULL,
+     "Stands in for spreading, directivity and ground."},
     {"facing", &FACING_TYPE, IN_SOURCE(radiator.facing), NULL, 0, 0, NULL,
      "Default: where it is heading, or last was; +x if it never moves."},
     {"start", &NUMBER_TYPE, offsetof(SourceKeys, start_s), NULL, -1e6, 1e6, "s",

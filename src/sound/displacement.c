@@ -7,7 +7,7 @@ typedef enum { SINE, COSINE, SAW, SQUARE, RANDOM } Shape;
 Displaced displacement_at(const Displacement *displacement, const Moment *moment, int count) {
     Displaced displaced = {.random = random_branch(moment->random, -3)};
     for (int axis = 0; axis < 2; axis++) {
-        const Pattern *pattern = axis ? &displacement->elevation : &displacement->azimuth;
+        const Ranking *pattern = axis ? &displacement->elevation : &displacement->azimuth;
         displaced.shape[axis] = pattern->shape;
         displaced.half_deg[axis] = curve_at(&pattern->amount_deg, moment->time_s) / 2;
         displaced.cycles_per_rank[axis] = curve_at(&pattern->dispersion, moment->time_s) / count;
@@ -38,7 +38,7 @@ void displaced_angles(const Displaced *displaced, int rank, double degrees[2]) {
     }
 }
 
-static double pattern_slope(const Pattern *pattern) {
+static double pattern_slope(const Ranking *pattern) {
     const CurveBounds *amount = &pattern->amount_deg.bounds;
     const CurveBounds *dispersion = &pattern->dispersion.bounds;
     const double jumps = amount->jump + dispersion->jump > 0 ? 100 : 0;
@@ -61,11 +61,11 @@ static const char *const SHAPES[] = {
 static const Type SHAPE_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(SHAPES)};
 
 static const Key PATTERN_KEYS[] = {
-    {"amount", &CURVE_TYPE, offsetof(Pattern, amount_deg), REQUIRED, -360, 360, "degrees",
+    {"amount", &CURVE_TYPE, offsetof(Ranking, amount_deg), REQUIRED, -360, 360, "degrees",
      "The whole arc that the pattern spans."},
-    {"shape", &SHAPE_TYPE, offsetof(Pattern, shape), "\"sine\"", 0, 0, NULL,
+    {"shape", &SHAPE_TYPE, offsetof(Ranking, shape), "\"sine\"", 0, 0, NULL,
      "random gives each a fixed place, and takes no dispersion."},
-    {"dispersion", &CURVE_TYPE, offsetof(Pattern, dispersion), "1", 0, 10000, NULL,
+    {"dispersion", &CURVE_TYPE, offsetof(Ranking, dispersion), "1", 0, 10000, NULL,
      "Cycles of the shape from the first to the last."},
     {0},
 };

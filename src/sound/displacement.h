@@ -6,10 +6,10 @@
 typedef struct {
     int shape;
     Curve amount_deg, dispersion;
-} Pattern;
+} Ranking;
 
 struct Displacement {
-    Pattern azimuth, elevation;
+    Ranking azimuth, elevation;
 };
 
 /** Reads into a `const Displacement *`. */

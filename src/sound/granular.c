@@ -185,11 +185,17 @@ static bool read_granular(Reader *reader, const cJSON *node, const SoundContext 
     TRY(check_not_both(reader, node, "channel", "offsets") &&
         gearbox_prepare(reader, node, &g->gearbox));
     g->random = reader->random;
-    const int count = g->offsets.node ? g->offsets.count : 1;
+    const int ring = context->ring_count;
+    TRY(!ring || !(g->channel || g->offsets.node) ||
+        REFUSE_AT(reader, json_member(node, g->channel ? "channel" : "offsets"),
+                  "every channel feeds the ring of \"measured\"; remove this key"));
+    const int count = g->offsets.node ? g->offsets.count : (int)greater_count(ring, 1);
     TRY_ALLOC(reader->scratch, parts, count);
     for (int i = 0; i < count; i++) {
-        TRY(make_channel(reader, node, context, g, g->offsets.node ? i + 1 : (int)g->channel,
-                         &parts[i]));
+        TRY(make_channel(reader, node, context, g,
+                         g->offsets.node || ring ? i + 1 : (int)g->channel, &parts[i]));
+        parts[i].index = i;
+        parts[i].gain = ring ? vec_length(context->ring_m[i]) / sqrt(ring) : 1;
         if (g->offsets.node) {
             const double *xyz = &g->offsets.values[3 * i];
             parts[i].offset = path_fixed((Vec3){xyz[0], xyz[1], xyz[2]});

@@ -105,5 +105,8 @@ bool model_is_named_in(const char *text);
 /** Changes `text` in place. `name` is for messages. */
 bool model_parse(Arena *arena, const char *name, char *text, Model *model);
 
+/** A model is often named as a scene is. This refuses a path that holds anything but a model. */
+bool model_check_replaceable(const char *path, Report *report);
+
 /** `origin` goes into the file's comment. */
 bool model_save(const Model *model, const char *origin, const char *path, Report *report);

@@ -179,6 +179,9 @@ typedef struct {
     bool (*find_model)(void *shelf, const char *name, bool is_asset, const Model **model);
     bool (*find_clip)(void *shelf, const ClipName *name, const Clip **clip);
     void *shelf;
+    /** Above 0: a recording's channels were taken at these places, and each is to be one part. */
+    int ring_count;
+    const Vec3 *ring_m;
 } SoundContext;
 
 typedef struct {

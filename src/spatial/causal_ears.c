@@ -18,18 +18,12 @@ bool causal_ears_open(Arena *arena, const Hrtf *hrtf, int sample_rate, CausalEar
     return true;
 }
 
-/** The phase comes from the cepstrum, with its second half folded onto its first. */
 static void make_causal(CausalEars *ears, const float *magnitude, float *re, float *im) {
     const int window = ears->hrtf->window;
     for (int bin = 0; bin <= window / 2; bin++) {
         ears->spectrum[2 * bin] = logf(magnitude[bin] + 1e-4F);
-        ears->spectrum[2 * bin + 1] = 0;
     }
-    fft_inverse(ears->inverse, ears->spectrum, ears->samples);
-    for (int i = 0; i < window; i++) {
-        ears->samples[i] *= i < window / 2 ? 2.0F / (float)window : 0;
-    }
-    fft_forward(ears->forward, ears->samples, ears->spectrum);
+    fft_minimum_phase(ears->forward, ears->inverse, window, ears->spectrum, ears->samples);
     for (int bin = 0; bin <= window / 2; bin++) {
         const float phase = ears->spectrum[2 * bin + 1];
         ears->spectrum[2 * bin] = magnitude[bin] * cosf(phase);

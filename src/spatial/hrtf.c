@@ -17,9 +17,7 @@ static float *row_of(const Hrtf *hrtf, int corner, int ear) {
  */
 static void share_sphere(const Mesh *mesh, double *shares) {
     for (int probe = 0; probe < PROBES; probe++) {
-        const double z = (2 * probe + 1.0) / PROBES - 1;
-        const Blend blend =
-            mesh_locate(mesh, vec_toward(137.50776405 * probe, asin(z) / RADIANS_PER_DEGREE));
+        const Blend blend = mesh_locate(mesh, vec_spiral(probe, PROBES));
         for (int i = 0; i < 3; i++) {
             shares[blend.corner[i]] += blend.weight[i] / PROBES;
         }
@@ -90,16 +88,18 @@ static bool is_mirrored(const Hrtf *hrtf, const Hrirs *hrirs) {
     return agreement_s < -2e-5;
 }
 
-static bool lay_out(Arena *arena, Arena *scratch, const Hrirs *hrirs, Hrtf *hrtf) {
-    Vec3 *directions = NULL;
-    TRY_ALLOC(scratch, directions, hrirs->count);
-    for (int i = 0; i < hrirs->count; i++) {
-        directions[i] = hrirs->measurements[i].toward;
-    }
-    TRY(mesh_build(arena, directions, hrirs->count, &hrtf->mesh));
+bool hrtf_lay_out(Arena *arena, const Vec3 *toward, int count, Hrtf *hrtf) {
+    hrtf->toward = toward;
+    TRY(mesh_build(arena, toward, count, &hrtf->mesh));
     TRY_ALLOC(arena, hrtf->magnitudes, 2 * (size_t)hrtf->mesh.corner_count * (size_t)hrtf->stride);
     TRY_ALLOC(arena, hrtf->lag_s, hrtf->mesh.corner_count);
     return true;
+}
+
+void hrtf_fill_virtual(Hrtf *hrtf) {
+    for (int corner = hrtf->mesh.real_count; corner < hrtf->mesh.corner_count; corner++) {
+        fill_virtual(hrtf, corner);
+    }
 }
 
 static bool prepare(Arena *arena, Arena *scratch, const char *path, const Hrirs *hrirs,
@@ -108,7 +108,12 @@ static bool prepare(Arena *arena, Arena *scratch, const char *path, const Hrirs 
     hrtf->window = hrtf_window(sample_rate);
     hrtf->stride = hrtf->window / 2 + ROW_PADDING;
     const double bin_hz = (double)sample_rate / hrtf->window;
-    TRY(lay_out(arena, scratch, hrirs, hrtf));
+    Vec3 *directions = NULL;
+    TRY_ALLOC(arena, directions, hrirs->count);
+    for (int i = 0; i < hrirs->count; i++) {
+        directions[i] = hrirs->measurements[i].toward;
+    }
+    TRY(hrtf_lay_out(arena, directions, hrirs->count, hrtf));
     TRY(hrirs_split(scratch, hrirs, bin_hz, hrtf->stride, hrtf->magnitudes, hrtf->lag_s));
     if (is_mirrored(hrtf, hrirs)) {
         return FAIL(arena->report, FAULT_INPUT,
@@ -122,9 +127,7 @@ static bool prepare(Arena *arena, Arena *scratch, const char *path, const Hrirs 
         return FAIL(arena->report, FAULT_INPUT,
                     "%s: the responses in this SOFA file are silent; use another set", path);
     }
-    for (int corner = hrirs->count; corner < hrtf->mesh.corner_count; corner++) {
-        fill_virtual(hrtf, corner);
-    }
+    hrtf_fill_virtual(hrtf);
     return true;
 }
 

@@ -10,10 +10,11 @@
 
 struct Hrtf {
     Mesh mesh;
-    int window;        /**< the magnitudes lie on the bins of a window of this many samples */
-    int stride;        /**< floats in a row: window / 2 + 1, and padding */
-    float *magnitudes; /**< for each corner, the left ear's row and then the right's */
-    float *lag_s;      /**< for each corner: the right ear behind the left */
+    const Vec3 *toward; /**< of each real corner */
+    int window;         /**< the magnitudes lie on the bins of a window of this many samples */
+    int stride;         /**< floats in a row: window / 2 + 1, and padding */
+    float *magnitudes;  /**< for each corner, the left ear's row and then the right's */
+    float *lag_s;       /**< for each corner: the right ear behind the left */
 };
 
 /** The three measured pairs around a direction. The right ear's row follows the left's. */
@@ -31,6 +32,12 @@ static inline int hrtf_window(int sample_rate) {
 
 /** `path` is for messages. */
 bool hrtf_prepare(Arena *arena, const char *path, const Hrirs *hrirs, int sample_rate, Hrtf *hrtf);
+
+/** Gives `hrtf`, whose window is set, a mesh and empty rows. It keeps `toward`. */
+bool hrtf_lay_out(Arena *arena, const Vec3 *toward, int count, Hrtf *hrtf);
+
+/** Once the real corners' rows are filled. */
+void hrtf_fill_virtual(Hrtf *hrtf);
 
 Ears hrtf_ears(const Hrtf *hrtf, Vec3 toward);
 

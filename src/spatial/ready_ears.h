@@ -6,7 +6,7 @@
 
 #include "spatial/hrtf.h"
 
-enum { READY_SAMPLE_RATE = 48000, READY_ALIGNMENT = 64, READY_TABLES = 8 };
+enum { READY_SAMPLE_RATE = 48000, READY_ALIGNMENT = 64, READY_TABLES = 9 };
 
 typedef struct {
     Hrirs hrirs; /**< for other sample rates */
@@ -32,6 +32,7 @@ static inline void ready_tables(ReadyEars *ready, ReadyTable tables[READY_TABLES
     *tables++ = (ReadyTable){&hrirs->measurements, pairs * sizeof(Measurement)};
     *tables++ = (ReadyTable){&hrirs->responses, 2 * pairs * (size_t)hrirs->taps * sizeof(float)};
     *tables++ = (ReadyTable){&hrtf->magnitudes, 2 * corners * (size_t)hrtf->stride * sizeof(float)};
+    *tables++ = (ReadyTable){&hrtf->toward, pairs * sizeof(Vec3)};
     *tables++ = (ReadyTable){&hrtf->lag_s, corners * sizeof(float)};
     *tables++ = (ReadyTable){&mesh->triangles, triangles * sizeof(Triangle)};
     *tables++ = (ReadyTable){&mesh->starts, MESH_CELLS * sizeof(int)};

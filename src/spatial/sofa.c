@@ -41,14 +41,6 @@ static bool check_sofa(Arena *arena, const char *path, const Sofa *sofa) {
         !(sofa->DataSamplingRate.values[0] <= 768000)) {
         return REFUSE_SOFA(arena, path, "it holds no impulse responses with a sample rate");
     }
-    if (sofa->SourcePosition.elements != 3 * (size_t)sofa->M) {
-        return REFUSE_SOFA(arena, path,
-                           "its responses have no directions of their own, as with a room or "
-                           "headphones");
-    }
-    if (sofa->N > LONGEST_RESPONSE_S * sofa->DataSamplingRate.values[0]) {
-        return REFUSE_SOFA(arena, path, "its responses are as long as a room's, over 0.1 s");
-    }
     if (!all_finite(&sofa->DataIR) || !all_finite(&sofa->SourcePosition) ||
         !all_finite(&sofa->DataDelay)) {
         return REFUSE_SOFA(arena, path, "it is damaged: some of its values are not numbers");
@@ -131,7 +123,7 @@ static bool take_pairs(Arena *arena, const char *path, const Sofa *sofa, Hrirs *
     return true;
 }
 
-bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs) {
+static bool open_sofa(Arena *arena, const char *path, Sofa **opened) {
     if (access(path, R_OK) != 0) {
         return FAIL_FILE(arena->report, path, "read", errno);
     }
@@ -148,7 +140,29 @@ bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs) {
                            "not a SOFA file of impulse responses: it may be damaged, or hold "
                            "spectra");
     }
-    TRY(check_sofa(arena, path, sofa));
+    *opened = sofa;
+    return check_sofa(arena, path, sofa);
+}
+
+bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs) {
+    Sofa *sofa = NULL;
+    TRY(open_sofa(arena, path, &sofa));
+    if (sofa->SourcePosition.elements != 3 * (size_t)sofa->M) {
+        return REFUSE_SOFA(arena, path,
+                           "its responses have no directions of their own, as with a room or "
+                           "headphones");
+    }
+    if (sofa->N > LONGEST_RESPONSE_S * sofa->DataSamplingRate.values[0]) {
+        return REFUSE_SOFA(arena, path, "its responses are as long as a room's, over 0.1 s");
+    }
     mysofa_tocartesian(sofa);
     return take_pairs(arena, path, sofa, hrirs);
+}
+
+bool sofa_load_pairs(Arena *arena, const char *path, Responses *responses) {
+    Sofa *sofa = NULL;
+    TRY(open_sofa(arena, path, &sofa));
+    *responses = (Responses){2 * (int)sofa->M,    (int)sofa->N, sofa->DataSamplingRate.values[0],
+                             sofa->DataIR.values, sofa->N,      1};
+    return true;
 }

@@ -1,8 +1,8 @@
 /* Measured head-related impulse responses, from a SOFA file (AES69). */
 #pragma once
 
-#include "base/arena.h"
 #include "base/vec3.h"
+#include "io/responses.h"
 
 typedef struct {
     Vec3 toward;
@@ -19,3 +19,6 @@ typedef struct {
 } Hrirs;
 
 bool sofa_load(Arena *arena, const char *path, Hrirs *hrirs);
+
+/** All its pairs, whatever their directions, as for headphones. Left and right take turns. */
+bool sofa_load_pairs(Arena *arena, const char *path, Responses *responses);

@@ -1,7 +1,6 @@
 #include "study/score.h"
 
 #include "base/numbers.h"
-#include "io/options.h"
 #include "study/answers.h"
 #include "study/sheet.h"
 
@@ -122,17 +121,16 @@ static bool score_all(Arena *arena, const Answers *answers, Score **scores, int 
 
 bool score_answers(Arena *arena, const char *const *paths, const char *const *options,
                    const char **text) {
-    static const Key KEYS[] = {{"as", &STYLE_TYPE, 0, NULL, 0, 0, NULL, NULL}, {0}};
-    int style = AS_TEXT;
+    Style style = AS_TEXT;
     Answers answers;
     Score *scores = NULL;
     int count = 0;
-    TRY(options_read(arena, "score", options, &(Type){.kind = KIND_OBJECT, .keys = KEYS}, &style));
+    TRY(style_read(arena, "score", options, &style));
     TRY(answers_read(arena, paths, &answers) && score_all(arena, &answers, &scores, &count));
     const char *names[] = {"file",         answers.are_pairs ? "merit" : "mean",
                            "low_95",       "high_95",
                            "participants", "answers"};
-    Sheet sheet = {NULL, (Style)style, COUNT_OF(names), names, 4};
+    Sheet sheet = {NULL, style, COUNT_OF(names), names, 4};
     for (int i = 0; i < count; i++) {
         sheet.first_width = (int)greater_count(sheet.first_width, (int64_t)strlen(scores[i].file));
     }

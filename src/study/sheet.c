@@ -1,6 +1,7 @@
 #include "study/sheet.h"
 
 #include "io/escape.h"
+#include "io/options.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -10,6 +11,14 @@ enum { LEAST_WIDTH = 7 };
 
 static const char *const STYLES[] = {"text", "csv", "json"};
 const Type STYLE_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(STYLES)};
+
+bool style_read(Arena *arena, const char *command, const char *const *options, Style *style) {
+    static const Key KEYS[] = {{"as", &STYLE_TYPE, 0, NULL, 0, 0, NULL, NULL}, {0}};
+    int chosen = AS_TEXT;
+    TRY(options_read(arena, command, options, &(Type){.kind = KIND_OBJECT, .keys = KEYS}, &chosen));
+    *style = (Style)chosen;
+    return true;
+}
 
 static void put(Sheet *sheet, const char *text, bool is_word) {
     Pen *pen = sheet->pen;

@@ -9,6 +9,9 @@ typedef enum { AS_TEXT, AS_CSV, AS_JSON } Style;
 /** Reads into a Style. */
 extern const Type STYLE_TYPE;
 
+/** For a command whose only option is "as". */
+bool style_read(Arena *arena, const char *command, const char *const *options, Style *style);
+
 typedef struct {
     Pen *pen;
     Style style;

@@ -1,4 +1,4 @@
-#include "render/dry_noise.h"
+#include "render/dry.h"
 
 #include "render/noise_shape.h"
 #include "synth/spectrum_bus.h"
@@ -28,8 +28,16 @@ static bool stage_open(const Chunk *chunk, int window, DryStage **opened) {
     return true;
 }
 
-static void add_frame(DryNoise *dry, const Chunk *chunk, const Voice *voice, int layer,
-                      int64_t frame) {
+void dry_add(Dry *dry, int64_t first, int count, const float *samples, const float *taper) {
+    const int64_t shift = first - dry->first;
+    const int64_t end = lesser_count(dry->stored.count - shift, count);
+    float *restrict sum = dry->room + STORED_MARGIN;
+    for (int64_t i = greater_count(-shift, 0); i < end; i++) {
+        sum[shift + i] += taper ? samples[i] * taper[i] : samples[i];
+    }
+}
+
+static void add_frame(Dry *dry, const Chunk *chunk, const Voice *voice, int layer, int64_t frame) {
     const int window = voice->sound->layering.window[layer];
     DryStage *stage = dry->stages[window_log2(window)];
     const Arrival at_rest = {
@@ -41,21 +49,14 @@ static void add_frame(DryNoise *dry, const Chunk *chunk, const Voice *voice, int
     }
     spectrum_bus_draw(&stage->bus, noise_key(voice, frame, layer), stage->amplitude, bins);
     spectrum_bus_add(&stage->bus, bins, &(float){1});
-    if (!spectrum_bus_take(&stage->bus, 0, stage->samples)) {
-        return;
-    }
-    const int64_t shift = (frame - 1) * window - dry->first;
-    const int64_t end = lesser_count(dry->stored.count - shift, 2 * (int64_t)window);
-    float *restrict sum = dry->room + STORED_MARGIN;
-    for (int64_t i = greater_count(-shift, 0); i < end; i++) {
-        sum[shift + i] += stage->samples[i] * stage->taper[i];
+    if (spectrum_bus_take(&stage->bus, 0, stage->samples)) {
+        dry_add(dry, (frame - 1) * window, 2 * window, stage->samples, stage->taper);
     }
 }
 
-bool dry_noise_make(DryNoise *dry, const Chunk *chunk, const Voice *voice, double from_s,
-                    double to_s) {
+bool dry_make(Dry *dry, const Chunk *chunk, const Voice *voice, double from_s, double to_s) {
     const Layering *layering = &voice->sound->layering;
-    const double rate = 2.0 * layering->sample_rate;
+    const double rate = 2.0 * chunk->scene->output.sample_rate;
     dry->first = (int64_t)floor(from_s * rate) - STORED_MARGIN;
     const int64_t count = (int64_t)ceil(greater(to_s, from_s) * rate) + STORED_MARGIN - dry->first;
     const size_t needed = (size_t)count + 2 * (size_t)STORED_MARGIN;
@@ -74,5 +75,5 @@ bool dry_noise_make(DryNoise *dry, const Chunk *chunk, const Voice *voice, doubl
             add_frame(dry, chunk, voice, layer, frame);
         }
     }
-    return true;
+    return !voice->has_dry_partials || dry_add_partials(dry, chunk, voice);
 }
