@@ -11,16 +11,21 @@ support = static_library('support', 'support/check.c', 'support/meters.c', 'supp
   dependencies: [dependencies, cmocka],
 )
 
+add_languages('cpp', native: false)
+peers = static_library('peers', 'peers/spatialaudio.cpp',
+  dependencies: dependency('spatialaudio', include_type: 'system'),
+)
+
 names = [
-  'analysis', 'batch', 'bounces', 'command', 'events', 'kernels', 'levels', 'library', 'logs',
-  'meters', 'motion', 'oscillators', 'outdoors', 'parameters', 'scene_files', 'space',
-  'tonal_models', 'validation', 'vehicles',
+  'analysis', 'batch', 'bounces', 'command', 'decode', 'ears', 'events', 'kernels', 'levels',
+  'library', 'logs', 'measured', 'meters', 'motion', 'oscillators', 'outdoors', 'parameters',
+  'quantify', 'scene_files', 'space', 'tonal_models', 'validation', 'vehicles',
 ]
 foreach name : names
   program = executable('test_' + name, 'test_' + name + '.c',
     c_args: test_defines,
     include_directories: all_headers,
-    link_with: [support, internals],
+    link_with: [support, internals] + (name == 'decode' ? [peers] : []),
     dependencies: [dependencies, cmocka],
   )
   test(name, program,

@@ -14,6 +14,7 @@ def blocks(page, language):
 
 
 def commands_work(page):
+    Path("examples").symlink_to(ROOT / "examples")
     run("bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh")))
 
 

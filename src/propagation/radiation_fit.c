@@ -13,8 +13,31 @@
  */
 #define ANCHOR_WEIGHT 0.02
 #define BENDING_WEIGHT 1e-7
+#define GAP_STEP (6 * RADIANS_PER_DEGREE)
 
 enum { MOST_CORRELATED_FRAMES = 100000 };
+
+/**
+ * The microphones' directions, and more in a row's gaps that are too wide for this order, such as
+ * beyond the end of a line. There the harmonics would otherwise swing freely.
+ */
+static int list_supports(const Surround *s, int order, Vec3 *toward) {
+    int count = 0;
+    for (int i = 0; i < s->count; i++) {
+        const int next = (i + 1) % s->count;
+        const double gap =
+            s->azimuths ? s->azimuths[next] - s->azimuths[i] + (next ? 0 : 2 * PI) : 0;
+        const int steps = gap > 1.2 * 2 * PI / (2 * order + 1) ? (int)ceil(gap / GAP_STEP) : 1;
+        toward[count++] = s->toward[i];
+        for (int step = 1; step < steps; step++) {
+            const double share = (double)step / steps;
+            const double rise = asin(lerp(s->toward[i].z, s->toward[next].z, share));
+            toward[count++] = vec_toward((s->azimuths[i] + share * gap) / RADIANS_PER_DEGREE,
+                                         rise / RADIANS_PER_DEGREE);
+        }
+    }
+    return count;
+}
 
 /** For each harmonic, a weight for each microphone. */
 static bool fit_harmonics(const Fitting *f, Radiation *r, Matrix *weights) {
@@ -22,14 +45,17 @@ static bool fit_harmonics(const Fitting *f, Radiation *r, Matrix *weights) {
     const int count = harmonics_count(f->order);
     const int anchors = 3 * count + 50;
     double ridge[MAX_HARMONICS];
+    Vec3 *supports = NULL;
     Matrix a;
     Matrix b;
+    TRY_ALLOC(f->scratch, supports, s->count + (int)ceil(2 * PI / GAP_STEP));
+    const int held = list_supports(s, f->order, supports);
     harmonics_prepare(f->order, true, &r->harmonics);
-    TRY(matrix_open(f->scratch, s->count + anchors, count, &a) &&
+    TRY(matrix_open(f->scratch, held + anchors, count, &a) &&
         matrix_open(f->scratch, a.rows, r->microphones, &b));
     for (int row = 0; row < a.rows; row++) {
-        const Vec3 toward = row < s->count ? s->toward[row] : vec_spiral(row - s->count, anchors);
-        const double weight = sqrt(row < s->count ? 1.0 / s->count : ANCHOR_WEIGHT / anchors);
+        const Vec3 toward = row < held ? supports[row] : vec_spiral(row - held, anchors);
+        const double weight = sqrt(row < held ? 1.0 / held : ANCHOR_WEIGHT / anchors);
         float values[MAX_HARMONICS];
         Nearby nearby;
         harmonics_at(&r->harmonics, toward, values);

@@ -5,14 +5,16 @@
 #include "study/rig.h"
 #include "study/sheet.h"
 
+#include <stdio.h>
+
 /** At this condition number, 0.2 dB of error at the microphones can be all of a source's power. */
 #define DOUBTFUL_CONDITION 20.0
 #define DOUBTFUL_RESIDUAL_DB 3.0
 
 /** A band this far below the strongest is left out of the warnings. */
-#define FAINT_SHARE 1e-5
+#define FAINT_SHARE 1e-4
 
-enum { OWN_COLUMNS = 3 };
+enum { OWN_COLUMNS = 3, BAND_WORDS = 64 };
 
 static bool is_faint(const Strengths *s, int band) {
     double powers[2] = {0};
@@ -41,34 +43,41 @@ static void note_doubt(Doubt *doubt, double value, double limit, double hz,
     }
 }
 
+static const char *bands_of(const Doubt *doubt, char words[BAND_WORDS]) {
+    if (doubt->count == 1) {
+        (void)snprintf(words, BAND_WORDS, "the band at %.0f Hz", doubt->from_hz);
+    } else {
+        (void)snprintf(words, BAND_WORDS, "%d of the bands from %.0f to %.0f Hz", doubt->count,
+                       doubt->from_hz, doubt->to_hz);
+    }
+    return words;
+}
+
 static void warn(const char *path, const Rig *rig, const Strengths *s, const Report *report) {
     const Grid *grid = &s->indicators->model.grid;
     Doubt alike = {0};
     Doubt misfit = {0};
-    for (int band = 0; band < grid->count; band++) {
+    for (int band = 1; band < grid->count; band++) { // the lowest is narrower than a bin
         const BandVerdict *v = &s->verdicts[band];
         if (!is_faint(s, band)) {
             note_doubt(&alike, v->condition, DOUBTFUL_CONDITION, grid->knots_hz[band + 1], v);
             note_doubt(&misfit, v->residual_db, DOUBTFUL_RESIDUAL_DB, grid->knots_hz[band + 1], v);
         }
     }
+    char words[BAND_WORDS];
     if (alike.verdict) {
         report_warning(report,
-                       "%s: \"%s\" and \"%s\" cannot be told apart in %d of the bands from %.0f to "
-                       "%.0f Hz, so only their sum is sure; move a microphone nearer to each, or "
-                       "merge them",
+                       "%s: \"%s\" and \"%s\" cannot be told apart in %s, so only their sum is "
+                       "sure; move a microphone nearer to each, or merge them",
                        path, rig->names[alike.verdict->alike[0]],
-                       rig->names[alike.verdict->alike[1]], alike.count, alike.from_hz,
-                       alike.to_hz);
+                       rig->names[alike.verdict->alike[1]], bands_of(&alike, words));
     }
     if (misfit.verdict) {
         report_warning(
             report,
-            "%s: the sources miss channel %d by up to %.1f dB, in %d of the bands from "
-            "%.0f to %.0f Hz; check its calibration and the order of the channels, or add "
-            "the source that is missing",
-            path, misfit.verdict->worst_indicator + 1, misfit.worst, misfit.count, misfit.from_hz,
-            misfit.to_hz);
+            "%s: the sources miss channel %d by up to %.1f dB, in %s; check its "
+            "calibration and the order of the channels, or add the source that is missing",
+            path, misfit.verdict->worst_indicator + 1, misfit.worst, bands_of(&misfit, words));
     }
 }
 

@@ -1,0 +1,172 @@
+#include "peers/spatialaudio.h"
+#include "support/scenes.h"
+
+#define PINK "'sound': {'type': 'noise', 'color': 'pink'}"
+
+static void save_field(int order, const char *keys, double azimuth_deg, double elevation_deg) {
+    write_text("a.json", scene_text(1, text(AS("ambisonics", ", 'order': %d%s"), order, keys),
+                                    text("{" PINK ", 'position': {'azimuth': %g, 'elevation': %g}}",
+                                         azimuth_deg, elevation_deg)));
+    assert_int_equal(shell("earshot render a.json").status, 0);
+}
+
+static Audio decoded(const char *flags) {
+    assert_int_equal(shell(text("earshot decode a.wav -o b.wav %s", flags)).status, 0);
+    return read_audio("b.wav");
+}
+
+static double ear_error_db(Audio a, Audio b, int from_hz, int to_hz) {
+    double worst_db = 0;
+    for (int hz = from_hz; hz <= to_hz; hz *= 2) {
+        for (int ear = 0; ear < 2; ear++) {
+            worst_db = greater(worst_db, fabs(octave_level(a.channel[ear], hz, 1) -
+                                              octave_level(b.channel[ear], hz, 1)));
+        }
+    }
+    return worst_db;
+}
+
+TEST(a_decoded_source_reaches_the_ears_as_a_direct_render_does) {
+    const Audio direct =
+        render_source(1, AS("binaural", ""), PINK ", 'position': {'azimuth': 50, 'elevation': 10}");
+    save_field(7, "", 50, 10);
+    const Audio magls = decoded("");
+    const Audio plain = decoded("--method ls");
+    assert_below(ear_error_db(magls, direct, 125, 2000), 0.5);
+    assert_below(ear_error_db(magls, direct, 4000, 16000), 3.5);
+    assert_below(ear_error_db(plain, direct, 125, 2000), 1.5);
+    assert_near(lag_s(magls.channel[0], magls.channel[1], 1500),
+                lag_s(direct.channel[0], direct.channel[1], 1500), 25e-6);
+    assert_int_equal(magls.channel[0].count, RATE);
+}
+
+TEST(fitting_magnitudes_keeps_the_treble_that_least_squares_loses) {
+    const Audio direct = render_source(1, AS("binaural", ""), PINK ", 'position': [1, 0, 0]");
+    save_field(3, "", 0, 0);
+    assert_below(ear_error_db(decoded(""), direct, 8000, 8000), 2);
+    assert_above(ear_error_db(decoded("--method ls"), direct, 8000, 8000), 4);
+}
+
+TEST(turning_the_head_moves_the_source_the_other_way) {
+    const struct {
+        const char *flags;
+        double azimuth_deg, elevation_deg;
+    } turns[] = {{"--yaw 30", 90, 0},
+                 {"--pitch 90 --yaw 60", 60, 90},
+                 {"--roll 90", 0, 60},
+                 {"--tracker head.csv", 90, 0}};
+    write_text("head.csv", "Time (s);Yaw (rad);Roll\n0;0,5235988;0\n1;0,5235988;0\n");
+    EACH(i, turns) {
+        save_field(3, "", i == 1 ? 0 : 60, 0);
+        const Audio wanted = decoded("");
+        save_field(3, "", turns[i].azimuth_deg, turns[i].elevation_deg);
+        assert_above(worst_snr(decoded(turns[i].flags).channel[0], wanted.channel[0]), 60);
+    }
+}
+
+TEST(a_head_that_follows_a_source_keeps_it_in_front) {
+    write_text(
+        "a.json",
+        scene_text(
+            1, AS("ambisonics", ", 'order': 3"),
+            "{" TONE(500) ", 'position': {'azimuth': [[0, 0], [1, 90]]}, 'doppler': false}"));
+    assert_int_equal(shell("earshot render a.json").status, 0);
+    const Audio x = decoded("--yaw [[0,0],[1,90]]");
+    assert_above(worst_snr(part(x.channel[0], 0.1, 0.9), part(x.channel[1], 0.1, 0.9)), 35);
+    assert_below(splatter(part(x.channel[0], 0.1, 0.9), 1000), -70);
+}
+
+TEST(n3d_is_known_from_the_file_or_the_flag) {
+    save_field(2, "", 70, 20);
+    const Audio wanted = decoded("");
+    save_field(2, ", 'normalization': 'n3d'", 70, 20);
+    assert_above(worst_snr(decoded("").channel[0], wanted.channel[0]), 90);
+    save_audio("a.wav", read_audio("a.wav"));
+    assert_says(shell("earshot decode a.wav").said, "may not be ambiX|--n3d");
+    assert_above(worst_snr(decoded("--n3d").channel[0], wanted.channel[0]), 90);
+}
+
+TEST(loudspeakers_keep_the_level_and_the_direction) {
+    const char *flags =
+        "--format speakers --speakers "
+        "[[0,0],[45,0],[90,0],[135,0],[180,0],[225,0],[270,0],[315,0],[0,90],[0,-90]]";
+    for (int degrees = -150; degrees < 180; degrees += 110) {
+        save_field(3, "", degrees, 0);
+        const Audio x = decoded(flags);
+        double complex energy = 0;
+        for (int c = 0; c < 8; c++) {
+            energy += mean_product(x.channel[c], x.channel[c]) * cexp(I * PI * c / 4);
+        }
+        assert_near(carg(energy) / RADIANS_PER_DEGREE, degrees, 3);
+        assert_near(summed_level(x), 70, 1.5);
+        assert_near(summed_level(decoded("--format 7.1.4")), 70, 1.5);
+    }
+}
+
+/* By the addition theorem, a plane wave decodes to Σ (2n + 1)·Pn(cos γ) at the angle γ from it. */
+TEST(libspatialaudio_decodes_our_encoding_to_the_beam_of_a_plane_wave) {
+    for (int source = 0; source < 4; source++) {
+        const Vec3 toward = vec_toward(25 + 97 * source, 31 * source - 50);
+        save_field(3, "", 25 + 97 * source, 31 * source - 50);
+        const Audio x = read_audio("a.wav");
+        float frame[16];
+        EACH(c, frame) {
+            frame[c] = (float)(mean_product(x.channel[c], x.channel[0]) /
+                               mean_product(x.channel[0], x.channel[0]));
+        }
+        for (int speaker = 0; speaker < 40; speaker++) {
+            const Vec3 u = vec_spiral(speaker, 40);
+            const double z = vec_dot(u, toward);
+            assert_near(spatialaudio_decode(frame, (float)atan2(u.y, u.x), (float)asin(u.z)),
+                        1 + 3 * z + 2.5 * (3 * z * z - 1) + 3.5 * (5 * z * z - 3) * z, 1e-3);
+        }
+    }
+}
+
+TEST(a_file_that_is_not_ambisonics_is_named) {
+    write_text("a.json", scene_text(0.1, "", "{" PINK "}"));
+    assert_says(shell("earshot render a.json --format quad; earshot decode a.wav").said,
+                "not Ambisonics|quad");
+    save_wave("a.wav", white_noise(0.1, RATE, 0.1, 1));
+    assert_says(shell("earshot decode a.wav").said, "not Ambisonics|1 channel;");
+}
+
+static Audio through_headphones(Wave response, const char *sound) {
+    save_wave("phones.wav", response);
+    return render_source(0.5, AS("binaural", ", 'headphones': 'phones.wav'"), "%s", sound);
+}
+
+static double compensation_db(Wave response, double hz) {
+    const char *sound = text("'sound': {'type': 'tone', 'frequency': %g}", hz);
+    return level(through_headphones(response, sound).channel[0]) -
+           level(render_source(0.5, AS("binaural", ""), "%s", sound).channel[0]);
+}
+
+TEST(headphones_are_inverted_but_their_notches_are_not_boosted) {
+    const Wave tilted = silence(0.02, 44100);
+    tilted.samples[20] = 0.3;
+    tilted.samples[21] = -0.15;
+    const double at_350 = cabs(1 - 0.5 * cexp(-2 * PI * I * 350 / 44100));
+    assert_near(compensation_db(tilted, 9000),
+                -20 * log10(cabs(1 - 0.5 * cexp(-2 * PI * I * 9000 / 44100)) / at_350), 0.3);
+    const Wave notched = silence(0.02, RATE); // 40 dB down at 8 kHz
+    notched.samples[20] = 1;
+    notched.samples[23] = 0.98;
+    assert_near(compensation_db(notched, 3000), -20 * log10(cos(PI * 3 / 16)), 0.3);
+    assert_below(compensation_db(notched, 8000), 14);
+    const Wave narrow = silence(0.05, RATE); // an impulse, less a resonance that is 200 Hz wide
+    for (int n = 0; n < narrow.count; n++) {
+        narrow.samples[n] = (n == 0) - 0.026 * pow(0.987, n) * cos(PI * n / 3) * (n ? 1 : 0.5);
+    }
+    assert_near(compensation_db(narrow, 8000), 0, 1.5);
+}
+
+TEST_MAIN(CASE(a_decoded_source_reaches_the_ears_as_a_direct_render_does),
+          CASE(fitting_magnitudes_keeps_the_treble_that_least_squares_loses),
+          CASE(turning_the_head_moves_the_source_the_other_way),
+          CASE(a_head_that_follows_a_source_keeps_it_in_front),
+          CASE(n3d_is_known_from_the_file_or_the_flag),
+          CASE(loudspeakers_keep_the_level_and_the_direction),
+          CASE(libspatialaudio_decodes_our_encoding_to_the_beam_of_a_plane_wave),
+          CASE(a_file_that_is_not_ambisonics_is_named),
+          CASE(headphones_are_inverted_but_their_notches_are_not_boosted))

@@ -1,0 +1,111 @@
+/* The two models of the ears, on directions that were held out of the KEMAR set. */
+#include "spatial/von_mises.h"
+#include "support/scenes.h"
+
+#include <stdio.h>
+
+typedef struct {
+    double level_db, lag_us; /**< RMS */
+} Error;
+
+static int nearest_to(const Hrirs *all, Vec3 toward) {
+    int best = 0;
+    for (int i = 0; i < all->count; i++) {
+        best = vec_dot(all->measurements[i].toward, toward) >
+                       vec_dot(all->measurements[best].toward, toward)
+                   ? i
+                   : best;
+    }
+    return best;
+}
+
+/** Evenly spread. Each response may get a random gain, as from a poor measurement. */
+static Hrirs thin_out(const Hrirs *all, int wanted, double scatter_db, bool *kept) {
+    const size_t pair = 2 * (size_t)all->taps;
+    const Wave gains_db = white_noise(0.1, RATE, scatter_db, 1);
+    Measurement *measurements = test_alloc((size_t)wanted, sizeof *measurements);
+    float *responses = test_alloc((size_t)wanted * pair, sizeof(float));
+    size_t count = 0;
+    for (int i = 0; i < wanted; i++) {
+        const size_t row = (size_t)nearest_to(all, vec_spiral(i, wanted));
+        if (!kept[row]) {
+            kept[row] = true;
+            measurements[count] = all->measurements[row];
+            for (size_t n = 0; n < pair; n++) {
+                responses[count * pair + n] =
+                    all->responses[row * pair + n] *
+                    (float)gain_from_db(gains_db.samples[2 * count + 2 * n / pair]);
+            }
+            count++;
+        }
+    }
+    return (Hrirs){(int)count, all->taps, all->sample_rate, measurements, responses};
+}
+
+/** At sixth octaves from 500 Hz to 16 kHz. */
+static Error held_out_error(const Hrtf *truth, const Hrtf *model, const Hrirs *all,
+                            const bool *kept) {
+    Error sum = {0};
+    int count = 0;
+    for (int i = 0; i < all->count; i++) {
+        const Ears wanted = hrtf_ears(truth, all->measurements[i].toward);
+        const Ears given = hrtf_ears(model, all->measurements[i].toward);
+        for (int step = 0; step <= 30 && !kept[i]; step++) {
+            double gains[2][2];
+            ears_magnitudes(truth, &wanted, 500 * exp2(step / 6.0) / RATE, gains[0]);
+            ears_magnitudes(model, &given, 500 * exp2(step / 6.0) / RATE, gains[1]);
+            sum.level_db += square(20 * log10(gains[1][0] / gains[0][0]));
+            sum.lag_us += square(1e6 * (given.lag_s - wanted.lag_s));
+            count++;
+        }
+    }
+    return (Error){sqrt(sum.level_db / count), sqrt(sum.lag_us / count)};
+}
+
+static void compare_models(int wanted, double scatter_db, Error errors[2]) {
+    Arena *arena = test_arena();
+    Hrirs all;
+    Hrtf truth;
+    Hrtf model;
+    assert_true(sofa_load(arena, DEFAULT_SOFA, &all) &&
+                hrtf_prepare(arena, "", &all, RATE, &truth));
+    bool *kept = test_alloc((size_t)all.count, sizeof(bool));
+    const Hrirs few = thin_out(&all, wanted, scatter_db, kept);
+    assert_true(hrtf_prepare(arena, "", &few, RATE, &model));
+    errors[0] = held_out_error(&truth, &model, &all, kept);
+    assert_true(von_mises_model(arena, arena, &model));
+    errors[1] = held_out_error(&truth, &model, &all, kept);
+    printf("# | %d | %g dB | %.1f dB, %.0f µs | %.1f dB, %.0f µs |\n", few.count, scatter_db,
+           errors[0].level_db, errors[0].lag_us, errors[1].level_db, errors[1].lag_us);
+}
+
+TEST(both_models_predict_held_out_directions_better_from_more) {
+    Error errors[3][2];
+    EACH(i, errors) {
+        compare_models(20 << 2 * i, 0, errors[i]);
+    }
+    for (int model = 0; model < 2; model++) {
+        assert_below(errors[1][model].level_db, lesser(errors[0][model].level_db, 3.5));
+        assert_below(errors[2][model].level_db, errors[1][model].level_db);
+        assert_below(errors[1][model].lag_us, model ? 120 : 30);
+    }
+}
+
+TEST(von_mises_smooths_the_scatter_of_a_poor_measurement) {
+    Error errors[2];
+    compare_models(320, 3, errors);
+    assert_below(errors[1].level_db, errors[0].level_db);
+}
+
+TEST(von_mises_ears_have_the_delay_of_a_sphere_and_stay_calibrated) {
+    const char *source = NOISE ", 'position': {'azimuth': 30}";
+    const Audio x = render_source(1, AS("binaural", ", 'hrtf_model': 'von_mises'"), "%s", source);
+    assert_near(lag_s(x.channel[0], x.channel[1], 1500), 2 * 0.0875 / SOUND_MPS * 0.5, 1e-5);
+    assert_near(octave_level(x.channel[0], 250, 1),
+                octave_level(render_source(1, AS("binaural", ""), "%s", source).channel[0], 250, 1),
+                0.5);
+}
+
+TEST_MAIN(CASE(both_models_predict_held_out_directions_better_from_more),
+          CASE(von_mises_smooths_the_scatter_of_a_poor_measurement),
+          CASE(von_mises_ears_have_the_delay_of_a_sphere_and_stay_calibrated))
