@@ -74,6 +74,12 @@ if cmocka.found()
   subdir('tests')
 endif
 
+# The benchmark's peers.
+executable('oscillator_bank', 'scripts/benchmark/oscillator_bank.c',
+  c_args: cc.get_supported_arguments('-march=native', '-mprefer-vector-width=512', '-ffp-contract=fast', '-fopenmp-simd'),
+  dependencies: maths,
+  build_by_default: false,
+)
 openal = dependency('openal', required: false)
 if openal.found()
   executable('openal_peer', 'scripts/benchmark/openal_peer.c',

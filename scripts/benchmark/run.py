@@ -1,114 +1,129 @@
-"""Times whole commands, start-up and file writing included, and prints a Markdown table."""
+"""Prints a Markdown table for each group that is named, or for all."""
 
 import json
 import os
-import resource
 import shutil
 import statistics
-import subprocess
+import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import work
+from timing import EARSHOT, ROOT, csound, earshot, openal, oscillator_bank, peak_mib, render_line, timed
 
-ROOT = Path(__file__).resolve().parents[2]
-RUNS = 5
 BINAURAL = {"format": "binaural"}
 THIRD_ORDER = {"format": "ambisonics", "order": 3}
+FORMATS = {"binaural": BINAURAL, "third order": THIRD_ORDER}
 
 
-class Time(NamedTuple):
-    cpu_s: float
-    wall_s: float
+def head(*names: str) -> None:
+    print(f"\n| {' | '.join(names)} |\n|---|{'--:|' * (len(names) - 1)}")
 
 
-def timed(command: list[str], text: str = "", runs: int = RUNS, **environment: str) -> Time:
-    """The best of several runs, since other work on the machine only ever adds time."""
-    times = []
-    for _ in range(runs):
-        cpu_s, wall_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
-        subprocess.run(command, input=text, text=True, capture_output=True, check=True,
-                       env={**os.environ, **environment})
-        times.append(Time(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_s,
-                          time.perf_counter() - wall_s))
-    return Time(min(t.cpu_s for t in times), min(t.wall_s for t in times))
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def earshot(scene: work.Scene, threads: int = 1, runs: int = RUNS, **environment: str) -> Time:
+def beside(task: str, first_s: float, second_s: float) -> None:
+    row(task, f"{first_s:.3f} s", f"{second_s:.3f} s", f"{second_s / first_s:.2f}")
+
+
+def peers() -> None:
+    head("work, and peer", "earshot", "peer", "ratio")
+    beside("256 passing noises, binaural; OpenAL Soft", earshot(work.traffic(BINAURAL)), openal(256))
+    beside("the same, third order; Csound", earshot(work.traffic(THIRD_ORDER)), csound(work.csound_traffic(256)))
+    beside("1,000 placed partials, third order; Csound", earshot(work.partials(1000, THIRD_ORDER)),
+           csound(work.csound_partials(1000)))
+    beside("64 passing recordings, binaural; OpenAL Soft with its sinc", earshot(work.recordings(BINAURAL)),
+           openal(64, "sinc"))
+
+
+def costs() -> None:
+    head("256 passing sources", "plain", "changed", "ratio")
+    for name, output in FORMATS.items():
+        plain_s = earshot(work.traffic(output))
+        for asset in "wind", "engine":
+            beside(f"{name}, the model `{asset}`", plain_s,
+                   earshot(work.traffic(output, sound={"type": "model", "asset": asset})))
+        beside(f"{name}, over asphalt", plain_s, earshot(work.over_ground(work.traffic(output))))
+        beside(f"{name}, 90° wide", plain_s, earshot(work.traffic(output, width=90)))
+        beside(f"{name}, AVX2", plain_s, earshot(work.traffic(output), EARSHOT_KERNELS="avx2"))
+    beside("binaural, and 256 more that are not sounding", earshot(work.in_turn(256)), earshot(work.in_turn(512)))
+
+
+def growth() -> None:
+    head("ten times the", "before", "after", "ratio")
+    beside("sources, from 1,000", earshot(work.traffic(BINAURAL, 1000), 3), earshot(work.traffic(BINAURAL, 10000), 2))
+    beside("duration, from 10 s", earshot(work.traffic(BINAURAL)), earshot(work.traffic(BINAURAL, 256, 100), 3))
+    beside("curve points, from 20,000", earshot(work.long_curve(20000)), earshot(work.long_curve(200000)))
+    beside("track rows, from 20,000", earshot(work.long_track(20000)), earshot(work.long_track(200000)))
+    print(f"\n10,000 sources on two threads take {peak_mib(work.traffic(BINAURAL, 10000)):.0f} MiB.")
+
+
+def routes() -> None:
+    head("placed partials, third order", "earshot", "its two-stage route", "gain", "oscillator bank", "gain")
+    for count in 10, 100, 1000, 10000:
+        scene = work.partials(count, THIRD_ORDER)
+        ours_s = earshot(scene)
+        others_s = earshot(scene, 1 if count > 100 else 3, EARSHOT_TWO_STAGE="1"), oscillator_bank(count)
+        row(f"{count:,}", f"{ours_s:.3f} s", *(cell for s in others_s for cell in (f"{s:.3f} s", f"{s / ours_s:.1f}")))
+
+
+def thread_times(scene: work.Scene) -> list[float]:
+    """One thread, two, and the machine's own limit: half the time of two whole renders at once."""
+    pair = ["sh", "-c", '"$@" & "$@" -o out2.wav && wait $!', "sh", *render_line(scene)]
+    lines = render_line(scene), render_line(scene, 2), pair
+    rounds = [[timed(line, runs=1).wall_s for line in lines] for _ in range(15)]
+    return [statistics.median(r[i] for r in rounds) / (2 if i == 2 else 1) for i in range(3)]
+
+
+def threads() -> None:
+    head("binaural passing noises", "one thread", "two", "ratio", "two processes reach")
+    for count, seconds in (256, 60), (256, 2), (4000, 2):
+        one_s, two_s, limit_s = thread_times(work.traffic(BINAURAL, count, seconds))
+        row(f"{count:,} for {seconds} s", f"{one_s:.3f} s", f"{two_s:.3f} s", f"{one_s / two_s:.2f}", f"{one_s / limit_s:.2f}")
+
+
+def batch(scene: work.Scene) -> float:
     Path("scene.json").write_text(json.dumps(scene))
-    return timed([str(ROOT / "build/earshot"), "render", "scene.json", "--threads", str(threads)],
-                 "", runs, **environment)
-
-
-def analysis() -> Time:
-    earshot(work.bell_in_rain(), runs=1)
-    return timed([str(ROOT / "build/earshot"), "analyze", "scene.wav", "-o", "model.json"])
-
-
-def batch(scene: work.Scene) -> Time:
-    Path("scene.json").write_text(json.dumps(scene))
-    time_taken = timed([str(ROOT / "build/earshot"), "batch", "scene.json", "--vary", "speed=30..120:10",
-                        "--vary", "seed=1..100", "-o", "batch/{index}.wav", "--threads", "2"], runs=1)
+    taken = timed([EARSHOT, "batch", "scene.json", "--vary", "speed=30..120:10", "--vary", "seed=1..100",
+                   "-o", "batch/{index}.wav", "--threads", "2"], runs=1)
     shutil.rmtree("batch")
-    return time_taken
+    return taken.wall_s
 
 
-def openal(count: int, *flags: str) -> Time:
-    return timed([str(ROOT / "build/openal_peer"), str(work.SECONDS), *flags],
-                 work.openal_input(count), 2, ALSOFT_DRIVERS="null")
+def rig() -> None:
+    shutil.copytree(ROOT / "examples/rig", ".", dirs_exist_ok=True)
+    for array in "near", "far":
+        timed([EARSHOT, "batch", f"{array}.json", "--table", "components.csv", "-o", array + "/{component}.wav"], runs=1)
+    timed([EARSHOT, "render", "dynamometer.json", "-o", "indicators.wav"], runs=1)
+    timed([EARSHOT, "quantify", "rig.json", "-o", "models-50"], runs=1)
+    scene = json.loads(Path("pass-by.json").read_text())
+    for method in "spectral", "iir", "harmonics":
+        scene["parameters"]["method"] = method
+        beside(f"five measured components, `{method}`", earshot(scene), scene["duration"])
 
 
-def csound(piece: str) -> Time:
-    Path("peer.csd").write_text(piece)
-    return timed(["csound", "peer.csd"], runs=2)
+def jobs() -> None:
+    head("job", "earshot", "the sound's length", "ratio")
+    beside("one binaural pass-by, wall time", timed(render_line(work.pass_by())).wall_s, 4)
+    beside("a batch of 1,000 of them, wall time on two threads", batch(work.pass_by()), 4000)
+    beside("the same of a `vehicle` over asphalt", batch(json.loads((ROOT / "scenes/study.json").read_text())), 4000)
+    beside("2,000 vehicles an hour over asphalt", earshot(work.road(), 1), work.road()["duration"])
+    beside("10,000 drops a second", earshot(work.drops(10000), 2), work.SECONDS)
+    beside("64 passing recordings to mono", earshot(work.recordings({"format": "mono"})), 64 * work.SECONDS)
+    timed([*render_line(work.bell_in_rain()), "-o", "bell.wav"], runs=1)
+    beside("analysing a struck bell in rain", timed([EARSHOT, "analyze", "bell.wav"]).cpu_s, work.SECONDS)
+    rig()
 
 
-def row(task: str, ours_s: float, other: str, other_s: float) -> None:
-    print(f"| {task} | {ours_s:.3f} s | {other} | {other_s:.3f} s | {other_s / ours_s:.2f} |",
-          flush=True)
-
-
-def halves(seconds: float) -> Time:
-    """Two processes that share nothing, each with half of the last scene: the machine's own limit."""
-    line = f'"$0" render scene.json --threads 1 --to {seconds / 2} -o a.wav & ' \
-           f'"$0" render scene.json --threads 1 --from {seconds / 2} -o b.wav && wait $!'
-    return timed(["sh", "-c", line, str(ROOT / "build/earshot")], runs=1)
-
-
-def threads(name: str, scene: work.Scene) -> None:
-    """Wall times. The runs take turns, so that a busy spell of the machine meets all alike."""
-    rounds = [(earshot(scene, 2, 1).wall_s, earshot(scene, 1, 1).wall_s,
-               halves(scene["duration"]).wall_s) for _ in range(4 * RUNS)]
-    two_s, one_s, apart_s = (statistics.median(r[i] for r in rounds) for i in range(3))
-    row(f"two threads, {name}", two_s, "one thread", one_s)
-    row("the same", two_s, "two processes, half each", apart_s)
-
-
-def main() -> None:
-    print("| work | earshot | beside | its time | ratio |\n|---|--:|---|--:|--:|")
-    work.write_recording()
-    binaural, ambisonic = work.traffic(BINAURAL), work.traffic(THIRD_ORDER)
-    row("256 passing noises, binaural", earshot(binaural).cpu_s, "OpenAL Soft", openal(256).cpu_s)
-    row("the same, third order", earshot(ambisonic).cpu_s,
-        "Csound", csound(work.csound_traffic(256)).cpu_s)
-    drops = work.drops(10000)
-    row("10,000 drops a second, binaural", earshot(drops, runs=2).cpu_s, "real time", drops["duration"])
-    row("analysing a struck bell in rain", analysis().cpu_s, "real time", work.SECONDS)
-    row("64 passing recordings, mono", earshot(work.recordings({"format": "mono"})).cpu_s,
-        "their summed length", 64 * work.SECONDS)
-    road = work.road()
-    row("2,000 vehicles an hour over asphalt, binaural", earshot(road, runs=1).cpu_s, "real time",
-        road["duration"])
-    row("a batch of 1,000 pass-bys of a model, two threads", batch(work.pass_by()).wall_s, "real time", 4000)
-    row("the same of a vehicle over asphalt",
-        batch(json.loads((ROOT / "scenes/study.json").read_text())).wall_s, "real time", 4000)
-    threads("binaural", binaural)
-    threads("third order", ambisonic)
-
+GROUPS = {group.__name__: group for group in (peers, costs, growth, routes, threads, jobs)}
 
 if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(GROUPS):
+        sys.exit(f"usage: scripts/bench [{' | '.join(GROUPS)}]...")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        main()
+        work.write_recording()
+        for name in sys.argv[1:] or GROUPS:
+            GROUPS[name]()

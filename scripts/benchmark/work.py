@@ -30,6 +30,54 @@ def traffic(output: Scene, count: int = 256, seconds: float = SECONDS, **keys: A
     return {"duration": seconds, "output": output, "sources": sources}
 
 
+def over_ground(scene: Scene) -> Scene:
+    """Tyres and exhausts: the sources lie 0.3 m above asphalt."""
+    for source in scene["sources"]:
+        source["position"]["pass_by"]["height"] = 0.3
+    return {**scene, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]}}
+
+
+class Sine(NamedTuple):
+    hz: float
+    azimuth_deg: float
+    elevation_deg: float
+
+
+def sines(count: int) -> list[Sine]:
+    """50 Hz to 10 kHz, from all over the sphere. Each glides up by 1 %."""
+    return [Sine(50 * 200 ** (i / count), 360 * (0.382 * i % 1),
+                 math.degrees(math.asin(2 * (0.7549 * i % 1) - 1))) for i in range(count)]
+
+
+def partials(count: int, output: Scene) -> Scene:
+    rows = [{"frequency": [[0, s.hz], [SECONDS, 1.01 * s.hz]], "level_db": 40,
+             "position": {"azimuth": s.azimuth_deg, "elevation": s.elevation_deg}} for s in sines(count)]
+    return {"duration": SECONDS, "output": output,
+            "sources": [{"sound": {"type": "partials", "partials": rows}, "position": [0, 0, 0]}]}
+
+
+def in_turn(count: int) -> Scene:
+    """256 sources that sound, and others that ended before the scene or begin after it."""
+    scene = traffic({}, 256)
+    idle = traffic({}, count - 256)["sources"] if count > 256 else []
+    scene["sources"] += [{**s, **({"start": 2 * SECONDS} if i % 2 else {"start": -9, "end": -8})}
+                         for i, s in enumerate(idle)]
+    return scene
+
+
+def long_curve(points: int) -> Scene:
+    glide = [[SECONDS * i / points, 500 + 100 * math.sin(20 * i / points)] for i in range(points)]
+    return {"duration": SECONDS, "sources": [{"sound": {"type": "tone", "frequency": glide}}]}
+
+
+def long_track(rows: int) -> Scene:
+    with open("track.csv", "w") as file:
+        file.write("t,x,y\n")
+        for i in range(rows):
+            file.write(f"{SECONDS * i / rows},{8 + math.sin(5 * i / rows)},{100 * i / rows - 50}\n")
+    return {"duration": SECONDS, "sources": [{"sound": {"type": "noise"}, "position": {"file": "track.csv"}}]}
+
+
 def write_recording() -> None:
     with wave.open("recording.wav", "wb") as file:
         file.setparams((1, 2, 44100, 0, "NONE", ""))
@@ -116,3 +164,11 @@ amilliseconds interp kmetres / 0.3432, 0, 1
 asound vdelay3 awhite, amilliseconds, (p5 + p4 * p3) / 0.3432"""
     return csound_piece(256, voice, [" ".join(map(str, (*p, (i + 1) / (count + 1))))
                                      for i, p in enumerate(passers(count))])
+
+
+def csound_partials(count: int) -> str:
+    voice = """khz line p4, p3, 1.01 * p4
+kazimuth init p5
+kelevation init p6
+asound oscili 0.003, khz, 1"""
+    return csound_piece(256, voice, [" ".join(map(str, s)) for s in sines(count)])

@@ -150,10 +150,10 @@ static bool solve_band(Arena *arena, Solver *v, int band) {
     Series x = {s->indicators->model.noise.count, grid->count, (int)(POOLED_HZ_S / frame_hz_s / 2)};
     double powers[MAX_UNKNOWNS];
     double heard[MAX_INDICATORS];
-    for (int i = 0; i < s->indicator_count; i++) {
+    for (int i = 0; i < v->gains.rows; i++) {
         x.heard[i] = s->indicators[i].model.noise.power_pa2 + band;
     }
-    for (int j = 0; j < s->source_count; j++) {
+    for (int j = 0; j < v->gains.columns; j++) {
         x.found[j] = s->sources[j].noise.power_pa2 + band;
     }
     take_means(v, &x);
@@ -167,10 +167,11 @@ static bool solve_band(Arena *arena, Solver *v, int band) {
     }
     least_squares_positive(&v->gains, heard, powers);
     for (int j = 0; j < s->source_count; j++) {
+        float *found = s->sources[j].noise.power_pa2 + band;
         s->power_pa2[j][band] = powers[j];
-        const double scale = powers[j] / (mean_of(x.found[j], x.step, 0, x.count) + 1e-60);
+        const double scale = powers[j] / (mean_of(found, x.step, 0, x.count) + 1e-60);
         for (int64_t frame = 0; frame < x.count; frame++) {
-            x.found[j][frame * x.step] = (float)(x.found[j][frame * x.step] * scale);
+            found[frame * x.step] = (float)(found[frame * x.step] * scale);
         }
     }
     return judge(arena, v, heard, powers, &s->verdicts[band]);
@@ -182,27 +183,28 @@ static bool solve_track(Arena *arena, Solver *v, int index, int source, int lead
     const Track *track = &s->indicators->model.tracks[index];
     Series x = {track->count, 1, POOLED_TRACK_FRAMES, .hz = track->hz};
     double given = 0;
-    for (int i = 0; i < s->indicator_count; i++) {
+    for (int i = 0; i < v->gains.rows; i++) {
         x.heard[i] = s->indicators[i].model.tracks[index].power_pa2;
     }
-    for (int j = 0; j < s->source_count; j++) {
-        TRY_ALLOC(arena, x.found[j], track->count);
+    float *found = NULL;
+    TRY_ALLOC(arena, found, v->gains.columns * track->count);
+    for (int j = 0; j < v->gains.columns; j++) {
+        x.found[j] = found + j * track->count;
     }
+    float *own = found + source * track->count;
     take_means(v, &x);
     solve_frames(v, &x);
     for (int frame = 0; frame < track->count; frame++) {
-        given +=
-            x.found[source][frame] * path_at_hz(v, lead * s->source_count + source, x.hz[frame]);
+        given += own[frame] * path_at_hz(v, lead * s->source_count + source, x.hz[frame]);
     }
     double strongest = 0;
     for (int j = 0; j < s->source_count; j++) {
-        strongest = greater(strongest, mean_of(x.found[j], 1, 0, x.count));
+        strongest = greater(strongest, mean_of(found + j * track->count, 1, 0, x.count));
     }
-    const bool is_faint = mean_of(x.found[source], 1, 0, x.count) < FAINT_SHARE * strongest;
+    const bool is_faint = mean_of(own, 1, 0, x.count) < FAINT_SHARE * strongest;
     if (given > (is_faint ? SURE_SHARE : LEAST_SHARE) * v->means[lead] * track->count) {
         Model *model = &s->sources[source];
-        model->tracks[model->track_count++] =
-            (Track){track->first, track->count, track->hz, x.found[source]};
+        model->tracks[model->track_count++] = (Track){track->first, track->count, track->hz, own};
     }
     return true;
 }

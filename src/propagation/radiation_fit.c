@@ -27,7 +27,8 @@ static int list_supports(const Surround *s, int order, Vec3 *toward) {
         const int next = (i + 1) % s->count;
         const double gap =
             s->azimuths ? s->azimuths[next] - s->azimuths[i] + (next ? 0 : 2 * PI) : 0;
-        const int steps = gap > 1.2 * 2 * PI / (2 * order + 1) ? (int)ceil(gap / GAP_STEP) : 1;
+        const int steps =
+            s->azimuths && gap > 1.2 * 2 * PI / (2 * order + 1) ? (int)ceil(gap / GAP_STEP) : 1;
         toward[count++] = s->toward[i];
         for (int step = 1; step < steps; step++) {
             const double share = (double)step / steps;
@@ -207,7 +208,7 @@ bool radiation_fit_feed(const Fitting *f, Radiation *r) {
     for (int step = 0; step < FEED_STEPS; step++) {
         const Vec3 toward = vec_toward(360.0 * step / FEED_STEPS - 180, rise);
         float *gains = &r->feed[step * r->microphones];
-        float values[MAX_HARMONICS];
+        float values[MAX_HARMONICS] = {0};
         Nearby nearby = {0};
         if (weights.rows > 0) {
             harmonics_at(&r->harmonics, toward, values);

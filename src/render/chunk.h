@@ -16,7 +16,8 @@ typedef struct {
     const Job *job;
     const Scene *scene;
     const Kernels *kernels;
-    Arena *arena; /**< the thread's own */
+    bool is_two_stage; /**< every noise and partial is made alone, and read as a waveform */
+    Arena *arena;      /**< the thread's own */
     int64_t first;
     int count;
     RowSet samples; /**< one row for each channel, in pascals */

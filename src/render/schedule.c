@@ -102,20 +102,20 @@ static bool bounce_fits_frame(const Scene *scene, const Voice *voice) {
            voice->source->radiator.directivity.figure_of_eight == 0;
 }
 
-void schedule_voice(const Scene *scene, Voice *voice) {
+void schedule_voice(const Scene *scene, bool is_two_stage, Voice *voice) {
     const Pace pace = pace_of(&voice->emitter, scene_receivers(scene), voice->nearest_m,
                               scene->world.air.speed_of_sound_mps);
     voice->most_doppler = pace.doppler;
     const Radiator *radiator = &voice->source->radiator;
-    const bool is_filtered = radiation_is_filtered(radiator->radiation);
+    const bool goes_dry = is_two_stage || radiation_is_filtered(radiator->radiation);
     if (voice->sound->partial_count > 0) {
-        schedule_partials(scene, is_filtered ? &(Pace){.doppler = 1} : &pace, voice);
-        voice->is_dry = voice->has_dry_partials = is_filtered;
+        schedule_partials(scene, goes_dry ? &(Pace){.doppler = 1} : &pace, voice);
+        voice->is_dry = voice->has_dry_partials = goes_dry;
     }
     if (voice->sound->layering.count > 0) {
         const bool bounces = passage_bounces(&scene->world, radiator);
         voice->is_dry =
-            is_filtered || has_echoes(scene) || (bounces && !bounce_fits_frame(scene, voice));
+            goes_dry || has_echoes(scene) || (bounces && !bounce_fits_frame(scene, voice));
         voice->has_twin = bounces && !voice->is_dry;
     }
 }

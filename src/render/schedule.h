@@ -8,7 +8,7 @@
 #include "render/voice.h"
 
 /** Sets the longest window that follows the voice's partials, or the route that its noise takes. */
-void schedule_voice(const Scene *scene, Voice *voice);
+void schedule_voice(const Scene *scene, bool is_two_stage, Voice *voice);
 
 /** The PerSample factors that a noise frame of this length would blur by over 0.2 dB. */
 unsigned schedule_noise(const Scene *scene, const Voice *voice, const Arrival *arrival,

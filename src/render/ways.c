@@ -85,7 +85,7 @@ static bool add_voice(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
 
 bool ways_add_voices(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
     const Scene *scene = chunk->scene;
-    schedule_voice(scene, voice);
+    schedule_voice(scene, chunk->is_two_stage, voice);
     for (voice->receiver = 0; voice->receiver < scene_receiver_count(scene); voice->receiver++) {
         for (int i = 0; i < (voice->has_twin ? 1 : way_count(&scene->world)); i++) {
             TRY(!way_at(&scene->world, i, voice) || add_voice(chunk, voice, emitted_s));

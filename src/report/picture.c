@@ -114,7 +114,7 @@ static void draw_heading(cairo_t *cairo, const Findings *f) {
         cairo_fill(cairo);
         plot_colour(cairo, INK);
         text_shorten(i < 0 ? "mix" : f->courses[i].source->name,
-                     f->course_count > 4 ? 14 : LONGEST_NAME, text);
+                     f->course_count > 4 ? 110 / f->course_count : LONGEST_NAME, text);
         x += 38 + plot_words(cairo, x + 21, 54, 0, text);
     }
 }

@@ -89,6 +89,7 @@ void plot_begin(const Plot *plot, const char *title) {
     cairo_set_font_size(cairo, 11);
     draw_ticks(plot, false);
     draw_ticks(plot, true);
+    plot_colour(cairo, FAINT_INK);
     plot_words(cairo, b->left + b->width / 2, b->top + b->height + 30, 0.5, plot->x.title);
     cairo_save(cairo);
     cairo_rotate(cairo, -PI / 2);
