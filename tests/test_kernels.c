@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BINS = 1024, ROWS = 11, SIZE = BINS * ROWS };
+enum { BINS = 1024, ROWS = 28, SIZE = BINS * ROWS };
 
 static float *random_floats(int seed) {
     const Wave noise = white_noise(1, SIZE, 1, seed);
@@ -40,11 +40,12 @@ static void assert_levels_agree(void (*run)(const Kernels *, int seed, float *ou
 static void run_shape(const Kernels *kernels, int seed, float *out) {
     float *hz = random_floats(seed);
     float *density = random_floats(seed + 100);
-    const int count = 2 + seed;
+    const int count = 2 + 3 * seed;
     for (int i = 0; i < count; i++) {
-        hz[i] = (i ? hz[i - 1] * 1.1F : 0) + 1 + 400 * hz[i] * hz[i];
+        hz[i] = (i ? hz[i - 1] * (1 + 3.0F / (float)(count + 30)) : 0) + 1 + 400 * hz[i] * hz[i];
         density[i] *= density[i];
     }
+    kernels->air_row(&(AirFormula){0.001F, {1, 0.1F}, {900, 0.1F}, 0.001F}, BINS, out + 3 * BINS);
     const NoiseShape shape = {count,
                               hz,
                               density,
@@ -52,9 +53,10 @@ static void run_shape(const Kernels *kernels, int seed, float *out) {
                               2,
                               seed % 2 ? 0.1F : 0,
                               seed % 5 ? 0 : 0.01F,
-                              {0.001F, {1, 0.1F}, {900, 0.1F}, seed % 4 ? 0.001F : 0}};
+                              {seed % 4 ? out + 3 * BINS : NULL, 2}};
     kernels->shape(&shape, BINS, out);
     kernels->shape(&shape, BINS, out + BINS);
+    memset(out + 2 * BINS, 0, ROW_SLACK * sizeof(float));
     kernels->absorb(&shape.air, BINS, out + BINS, out + 2 * BINS);
 }
 
@@ -63,9 +65,30 @@ static void run_draw(const Kernels *kernels, int seed, float *out) {
                   out + BINS);
 }
 
+static Spectra spectra_in(float *values, int count) {
+    return (Spectra){values, values + BINS, 2 * BINS, count};
+}
+
 static void run_mix(const Kernels *kernels, int seed, float *out) {
-    kernels->mix(&(RowSet){random_floats(seed), BINS, 1 + seed % 7}, random_floats(seed + 100),
-                 BINS, &(RowSet){out, BINS, 1 + seed % ROWS});
+    const Spectra from = spectra_in(random_floats(seed), 1 + seed % 7);
+    const Spectra to = spectra_in(out, 1 + seed % (ROWS / 2));
+    float *gains = random_floats(seed + 100);
+    for (int row = 0; row < from.count && to.count > 1; row++) {
+        gains[row * to.count + seed / 2 % to.count] = 0;
+    }
+    kernels->mix(&from, gains, BINS, &to);
+}
+
+static void run_join(const Kernels *kernels, int seed, float *out) {
+    float *in = random_floats(seed);
+    const Joint joints[] = {{0, 0, -0.1F, 0.3F},
+                            {3, 2, 0.5F, 0.4F},
+                            {4, 3, 0, 0.01F},
+                            {99 + seed, 4, 0, 0.001F},
+                            {9999}};
+    kernels->join(joints, &(Spectrum){in, in + BINS}, BINS, &(Spectrum){out, out + 2 * BINS});
+    memset(out + BINS, 0, ROW_SLACK * sizeof(float));
+    memset(out + 3 * BINS, 0, ROW_SLACK * sizeof(float));
 }
 
 static void run_blend(const Kernels *kernels, int seed, float *out) {
@@ -75,20 +98,47 @@ static void run_blend(const Kernels *kernels, int seed, float *out) {
 }
 
 static void run_to_ears(const Kernels *kernels, int seed, float *out) {
-    const float *in = random_floats(seed);
+    float *in = random_floats(seed);
+    const Spectrum from = {in + 2 * BINS, in + 3 * BINS};
+    const Spectra to[] = {spectra_in(out, 2), spectra_in(out + 4 * BINS, 2)};
     kernels->to_ears(&(EarFilter){in, in + BINS, 0.05F * in[0], seed % 2 ? in + 4 * BINS : NULL,
                                   seed % 2 ? in + 5 * BINS : NULL},
-                     in + 2 * BINS, in + 3 * BINS, BINS, &(RowSet){out, BINS, 2},
-                     &(RowSet){out + 2 * BINS, BINS, 2});
+                     from, BINS, &to[0]);
+    kernels->to_blended_ears(
+        &(EarBlend){{in, in + 4 * BINS, in + 6 * BINS}, BINS, {0.2F, 0.3F, 0.5F}, 0.05F * in[0]},
+        from, BINS, &to[1]);
+}
+
+static EarPair pair_in(float *values) {
+    return (EarPair){values, values + BINS, values + 2 * BINS, values + 3 * BINS};
+}
+
+static void run_paired_ears(const Kernels *kernels, int seed, float *out) {
+    float *in = random_floats(seed);
+    for (int i = 0; i < 8 * BINS; i++) {
+        in[i] = 0.6F * sinf(in[i]);
+    }
+    const Spectra from = spectra_in(in + 8 * BINS, 2);
+    const Spectra to = spectra_in(out, 2);
+    const EarPair sums = pair_in(out + 4 * BINS);
+    kernels->to_paired_ears((EarPair[]){pair_in(in), pair_in(in + 4 * BINS)}, 0.3F, &from, BINS,
+                            &to);
+    kernels->sum_powers(&(EarFilter){from.re, from.im, 0.05F * in[0]}, BINS, &sums);
 }
 
 static void run_stamp(const Kernels *kernels, int seed, float *out) {
+    const float *in = random_floats(seed);
+    const Spectra to = spectra_in(out + seed, 1 + seed % 11);
+    kernels->stamp(&(Stamp){in, 0.3F, in[50], in[51], in + 100, seed % 2 ? in + 200 : NULL}, &to);
+}
+
+static void run_pack(const Kernels *kernels, int seed, float *out) {
     float *in = random_floats(seed);
-    for (int i = 0; i < 2 * MOTIF_FLOATS; i += 2) {
-        in[i + 1] = in[i];
-    }
-    kernels->stamp(&(Stamp){in, 0.3F, in[50], in[51], in + 100, seed % 2 ? in + 200 : NULL},
-                   &(RowSet){out + 2 * seed, BINS, 1 + seed % ROWS});
+    kernels->pack((Spectrum){in, in + 2 * BINS}, (Spectrum){in + 4 * BINS, in + 5 * BINS}, BINS,
+                  out);
+    const RowTally tally = kernels->scale(0.7F, BINS, out);
+    out[2 * BINS] = (float)sqrt(tally.energy);
+    out[2 * BINS + 1] = tally.peak;
 }
 
 static void run_filter(const Kernels *kernels, int seed, float *out) {
@@ -114,10 +164,11 @@ TEST(waveforms_are_read_and_filtered_alike) {
     assert_levels_agree(run_filter, 105);
     assert_levels_agree(run_resample, 120);
     assert_levels_agree(run_convolve, 120);
+    assert_levels_agree(run_pack, 125);
 }
 
 TEST(noise_is_shaped_alike) {
-    assert_levels_agree(run_shape, 105);
+    assert_levels_agree(run_shape, 100);
 }
 
 TEST(the_same_random_numbers_are_drawn) {
@@ -127,10 +178,12 @@ TEST(the_same_random_numbers_are_drawn) {
 TEST(rows_are_mixed_and_blended_alike) {
     assert_levels_agree(run_mix, 125);
     assert_levels_agree(run_blend, 125);
+    assert_levels_agree(run_join, 125);
 }
 
 TEST(ears_filter_alike) {
     assert_levels_agree(run_to_ears, 105);
+    assert_levels_agree(run_paired_ears, 105);
 }
 
 TEST(partials_are_stamped_alike) {

@@ -1,6 +1,8 @@
 /* Curves, paths and the retarded time, against closed forms. */
 #include "support/scenes.h"
 
+#include <stdlib.h>
+
 static const Mover STILL = {{0, 0, 0}, {0, 0, 0}, 0};
 
 TEST(a_passing_tone_is_the_exact_moving_monopole) {
@@ -132,6 +134,18 @@ TEST(a_braking_source_arrives_when_its_speed_says) {
                 1e-3);
 }
 
+TEST(the_two_stage_route_gives_a_second_opinion) {
+    const char *source = "'position': {'pass_by': {'speed': 20, 'distance': 8}}";
+    const Wave tone = render_mono(2, TONE(2000) ", %s", source);
+    const Wave noise = render_mono(4, NOISE ", %s", source);
+    setenv("EARSHOT_TWO_STAGE", "1", 1);
+    const Wave second_tone = render_mono(2, TONE(2000) ", %s", source);
+    const Wave second_noise = render_mono(4, NOISE ", %s", source);
+    unsetenv("EARSHOT_TWO_STAGE");
+    assert_between(worst_snr(second_tone, tone), 60, 140);
+    assert_near(octave_level(second_noise, 4000, 2), octave_level(noise, 4000, 2), 0.3);
+}
+
 TEST_MAIN(CASE(a_passing_tone_is_the_exact_moving_monopole),
           CASE(source_and_listener_may_both_move),
           CASE(approaching_noise_is_raised_by_c_over_c_minus_v),
@@ -142,4 +156,5 @@ TEST_MAIN(CASE(a_passing_tone_is_the_exact_moving_monopole),
           CASE(a_source_through_the_listener_is_held_at_min_distance_without_a_click),
           CASE(a_sweep_has_the_integral_of_its_frequency_as_phase),
           CASE(each_form_of_curve_has_its_textbook_value),
-          CASE(a_braking_source_arrives_when_its_speed_says))
+          CASE(a_braking_source_arrives_when_its_speed_says),
+          CASE(the_two_stage_route_gives_a_second_opinion))

@@ -191,6 +191,32 @@ TEST(a_tone_widens_from_0_without_a_click) {
     assert_below(splatter(x.channel[0], 2000), -80);
 }
 
+/** The eight points of a 90° arc, as sources of their own, are the reference. */
+TEST(a_wide_noise_at_turning_ears_equals_its_points) {
+    const char *top = AS("binaural", "") "'listener': {'yaw': [[0, 0], [16, 240]]},";
+    const char *points = "";
+    for (int i = 0; i < 8; i++) {
+        points = text("%s {" NOISE ", 'level_db': %f, " TOWARD "},", points, 70 - 10 * log10(8),
+                      100 + (i - 3.5) * 90 / 8, 0.0);
+    }
+    const Audio apart = render_text(scene_text(16, top, points));
+    const Audio wide = render_source(16, top, NOISE ", 'width': 90, " TOWARD, 100.0, 0.0);
+    for (int step = 0; step < 4 * 4; step++) {
+        const double from_s = step - step % 4;
+        const double hz = 500 * pow(3, step % 4);
+        const double mixes[][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
+        EACH(m, mixes) { // the sum and the difference show the coherence
+            const Wave ours =
+                weighted_sum(wide.channel[0], mixes[m][0], wide.channel[1], mixes[m][1]);
+            const Wave theirs =
+                weighted_sum(apart.channel[0], mixes[m][0], apart.channel[1], mixes[m][1]);
+            assert_near(octave_level(part(ours, from_s, from_s + 4), hz, 1),
+                        octave_level(part(theirs, from_s, from_s + 4), hz, 1),
+                        0.05 + 18 / sqrt(hz));
+        }
+    }
+}
+
 TEST_MAIN(CASE(ambisonic_gains_are_those_of_ambix),
           CASE(the_head_turns_left_looks_up_and_lowers_its_right_ear),
           CASE(a_source_at_a_bs_2051_speaker_plays_from_it_alone),
@@ -202,4 +228,5 @@ TEST_MAIN(CASE(ambisonic_gains_are_those_of_ambix),
           CASE(a_tone_reaches_the_ears_as_noise_does_and_orbits_without_a_click),
           CASE(width_fills_an_even_arc_and_keeps_the_pressure),
           CASE(a_full_sphere_has_a_third_of_its_power_on_each_axis),
-          CASE(size_gives_the_angle_that_it_subtends), CASE(a_tone_widens_from_0_without_a_click))
+          CASE(size_gives_the_angle_that_it_subtends), CASE(a_tone_widens_from_0_without_a_click),
+          CASE(a_wide_noise_at_turning_ears_equals_its_points))

@@ -44,21 +44,20 @@ static const float *cell_at(GroundTable *table, int range, int cosine) {
     return cell;
 }
 
-void ground_table_read(GroundTable *table, double range_m, double cosine, float *restrict re,
-                       float *restrict im) {
+void ground_table_read(GroundTable *table, double range_m, double cosine, int count,
+                       float *restrict re, float *restrict im) {
     const double x =
         clamp(RANGES_PER_OCTAVE * log2(range_m / LEAST_RANGE_M + 1e-9), 0, RANGES - 1.001);
     const double y =
         clamp(COSINES_PER_OCTAVE * log2(1 + cosine / COSINE_SHIFT), 0, COSINES - 1.001);
-    const float u = (float)(x - floor(x));
-    const float v = (float)(y - floor(y));
-    const float weights[] = {(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v};
-    for (int corner = 0; corner < 4; corner++) {
-        const float *cell = cell_at(table, (int)x + corner / 2, (int)y + corner % 2);
-        for (int node = 0; node < NODES; node++) {
-            re[node] = (corner ? re[node] : 0) + weights[corner] * cell[node];
-            im[node] = (corner ? im[node] : 0) + weights[corner] * cell[NODES + node];
-        }
+    const float u = (float)(x - (int)x);
+    const float v = (float)(y - (int)y);
+    const float w[] = {(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v};
+    const float *c[] = {cell_at(table, (int)x, (int)y), cell_at(table, (int)x, (int)y + 1),
+                        cell_at(table, (int)x + 1, (int)y), cell_at(table, (int)x + 1, (int)y + 1)};
+    for (int node = 0, at = NODES; node < count; node++, at++) {
+        re[node] = w[0] * c[0][node] + w[1] * c[1][node] + w[2] * c[2][node] + w[3] * c[3][node];
+        im[node] = w[0] * c[0][at] + w[1] * c[1][at] + w[2] * c[2][at] + w[3] * c[3][at];
     }
 }
 

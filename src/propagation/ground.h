@@ -28,7 +28,8 @@ extern const Type GROUND_TYPE;
 double complex ground_reflection(const Ground *ground, double speed_of_sound_mps, double range_m,
                                  double cosine, double hz);
 
-/** The same at all nodes, from a grid that fills as it is used. Each thread has its own. */
+/** The same at the first `count` nodes, from a grid that fills as it is used. Each thread has its
+ * own. */
 typedef struct {
     const Ground *ground;
     double speed_of_sound_mps;
@@ -38,4 +39,5 @@ typedef struct {
 
 bool ground_table_open(Arena *arena, const Ground *ground, double speed_of_sound_mps,
                        GroundTable *table);
-void ground_table_read(GroundTable *table, double range_m, double cosine, float *re, float *im);
+void ground_table_read(GroundTable *table, double range_m, double cosine, int count, float *re,
+                       float *im);

@@ -206,7 +206,7 @@ double complex passage_colour(const Passage *p, double hz) {
 void passage_nodes(const Passage *p, GroundTable *ground, int count, float *re, float *im) {
     const bool is_soft = p->way.bounces && isfinite(p->world->ground.resistivity);
     if (is_soft) {
-        ground_table_read(ground, p->arrival.distance_m, p->ground_cosine, re, im);
+        ground_table_read(ground, p->arrival.distance_m, p->ground_cosine, count, re, im);
     }
     for (int node = 0; node < count && (!is_soft || has_magnitude(p)); node++) {
         const float gain = (float)magnitude(p, node_hz(node));

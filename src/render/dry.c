@@ -7,18 +7,18 @@
 
 /** The transform is twice the layer's window, with its upper half empty. */
 struct DryStage {
-    SpectrumBus bus;
+    Inverse inverse;
+    Spectra spectrum;
     float *amplitude, *taper, *samples;
 };
 
 static bool stage_open(const Chunk *chunk, int window, DryStage **opened) {
     Arena *arena = chunk->arena;
     DryStage *stage = NULL;
-    Fft *inverse = NULL;
     TRY_ALLOC(arena, stage, 1);
-    TRY(fft_plan(arena, 2 * window, FFT_INVERSE, &inverse));
-    TRY(spectrum_bus_open(arena, 2 * window, inverse, chunk->kernels, 1, &stage->bus));
-    TRY_ALLOC(arena, stage->amplitude, window / 2);
+    TRY(inverse_open(arena, 2 * window, chunk->kernels, &stage->inverse));
+    TRY(spectra_open(arena, 2 * window, 0, 1, &stage->spectrum));
+    TRY_ALLOC(arena, stage->amplitude, window / 2 + ROW_SLACK);
     TRY_ALLOC(arena, stage->taper, 2 * window);
     TRY_ALLOC(arena, stage->samples, 2 * window);
     for (int i = 0; i < 2 * window; i++) {
@@ -42,14 +42,13 @@ static void add_frame(Dry *dry, const Chunk *chunk, const Voice *voice, int laye
     DryStage *stage = dry->stages[window_log2(window)];
     const Arrival at_rest = {
         .emission_s = chunk_time_s(chunk, frame * window / 2), .doppler = 1, .air_pitch = 1};
-    const int bins =
-        noise_shape(chunk->kernels, &(Air){0}, voice, layer, &at_rest, 1, stage->amplitude);
+    const int bins = noise_shape(chunk->kernels, NULL, voice, layer, &at_rest, 1, stage->amplitude);
     if (bins == 0) {
         return;
     }
-    spectrum_bus_draw(&stage->bus, noise_key(voice, frame, layer), stage->amplitude, bins);
-    spectrum_bus_add(&stage->bus, bins, &(float){1});
-    if (spectrum_bus_take(&stage->bus, 0, stage->samples)) {
+    const Spectrum spectrum = spectra_row(&stage->spectrum, 0);
+    spectrum_draw(chunk->kernels, noise_key(voice, frame, layer), stage->amplitude, bins, spectrum);
+    if (inverse_take(&stage->inverse, spectrum, bins, stage->samples)) {
         dry_add(dry, (frame - 1) * window, 2 * window, stage->samples, stage->taper);
     }
 }

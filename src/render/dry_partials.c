@@ -6,7 +6,7 @@
 struct DryPartials {
     const float *motifs;
     Partial *heard[3];
-    PartialStage stages[MAX_WINDOW_LOG2 + 1];
+    Inverse inverses[MAX_WINDOW_LOG2 + 1];
     PartialBus buses[MAX_WINDOW_LOG2 + 1];
     float *samples[MAX_WINDOW_LOG2 + 1];
 };
@@ -23,8 +23,8 @@ static bool desk_open(const Chunk *chunk, int window, Dry *dry) {
     }
     DryPartials *desk = dry->partials;
     if (!desk->samples[at]) {
-        TRY(partial_stage_open(arena, window, desk->motifs, &desk->stages[at]));
-        TRY(partial_bus_open(arena, &desk->stages[at], chunk->kernels, 1, &desk->buses[at]));
+        TRY(inverse_open(arena, window, chunk->kernels, &desk->inverses[at]));
+        TRY(partial_bus_open(arena, &desk->inverses[at], desk->motifs, 1, &desk->buses[at]));
         TRY_ALLOC(arena, desk->samples[at], window);
     }
     return true;

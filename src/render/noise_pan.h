@@ -1,21 +1,19 @@
 /* Draws one voice's noise for one frame, and gives each channel its part. */
 #pragma once
 
-#include "scene/output.h"
-#include "spatial/spread.h"
+#include "render/wide_ears.h"
 #include "synth/spectrum_bus.h"
 
 typedef struct {
-    const Output *output;
+    const Panner *panner;
     float *gains;
-    float *ears[2];
-    float *measured_ear; /**< on the bins of the HRTF's own window */
-    /* For what correlated points have in common: the ears' sum, and the power to scale it to. */
-    RowSet common_re, common_im;
-    float *common_power;
+    /* For binaural output. */
+    NoiseEars ears;
+    WideEars wide;
+    Spectra streams;
 } NoisePan;
 
-bool noise_pan_open(Arena *arena, const Output *output, int window, NoisePan *pan);
+bool noise_pan_open(Arena *arena, const Output *output, const Inverse *inverse, NoisePan *pan);
 
 typedef struct {
     uint64_t key;
@@ -24,4 +22,9 @@ typedef struct {
     const Response *response; /**< may be NULL */
 } Drawing;
 
+/** With one stream for each point, or for each channel if those are fewer. */
 void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, SpectrumBus *bus);
+
+/** With two streams, for the ears of the voice that `pan->wide` is turned to. */
+void noise_pan_add_wide(NoisePan *pan, int64_t frame, const Spread *spread, const Drawing *drawing,
+                        SpectrumBus *bus);

@@ -6,10 +6,28 @@
 #include "render/solo.h"
 #include "render/tint.h"
 
+typedef struct {
+    const Chunk *chunk;
+    NoiseDesk *desk;
+    SpectrumBus *bus;
+    int64_t index;
+    int64_t first; /**< sample */
+    double from_s, to_s;
+    Pose pose;
+} Frame;
+
+/*
+ * Binaural frames go in groups, voice by voice, so that a voice's ears stay in the cache. Other
+ * formats have too many channels for that, and their groups are single frames.
+ */
 struct NoiseDesk {
     int window;
-    SpectrumBus shared;
+    int group;
+    Inverse inverse;
+    SpectrumBus shared[WIDE_GROUP];
+    Frame frames[WIDE_GROUP];
     SpectrumBus solo; /**< for one voice whose gain goes per sample */
+    AirRow air;
     NoisePan pan;
     Tinter tinter;
     Solo sample_gains;
@@ -23,29 +41,24 @@ typedef struct {
     int layer;
 } Entry;
 
-typedef struct {
-    const Chunk *chunk;
-    NoiseDesk *desk;
-    int64_t index;
-    int64_t first; /**< sample */
-    double from_s, to_s;
-    Pose pose;
-} Frame;
-
 static bool desk_open(const Chunk *chunk, int window, NoiseDesk **opened) {
     Arena *arena = chunk->arena;
-    const int channels = chunk->samples.count;
+    const Output *output = &chunk->scene->output;
     NoiseDesk *desk = NULL;
-    Fft *inverse = NULL;
     TRY_ALLOC(arena, desk, 1);
     desk->window = window;
-    TRY(fft_plan(arena, window, FFT_INVERSE, &inverse));
-    TRY(spectrum_bus_open(arena, window, inverse, chunk->kernels, channels, &desk->shared));
-    TRY(spectrum_bus_open(arena, window, inverse, chunk->kernels, channels, &desk->solo));
-    TRY(noise_pan_open(arena, &chunk->scene->output, window, &desk->pan));
-    TRY(tinter_open(arena, window, chunk->scene->output.sample_rate, &desk->tinter));
+    desk->group = output->panner.hrtf ? WIDE_GROUP : 1;
+    TRY(inverse_open(arena, window, chunk->kernels, &desk->inverse));
+    for (int i = 0; i < desk->group; i++) {
+        TRY(spectrum_bus_open(arena, &desk->inverse, &output->panner, &desk->shared[i]));
+    }
+    TRY(spectrum_bus_open(arena, &desk->inverse, &output->panner, &desk->solo));
+    TRY(air_row_open(arena, &chunk->scene->world.air, chunk->kernels, window, output->sample_rate,
+                     &desk->air));
+    TRY(noise_pan_open(arena, output, &desk->inverse, &desk->pan));
+    TRY(tinter_open(arena, chunk->kernels, window, output->sample_rate, &desk->tinter));
     TRY(solo_open(arena, window, &desk->sample_gains));
-    TRY_ALLOC(arena, desk->amplitude, window / 2);
+    TRY_ALLOC(arena, desk->amplitude, window / 2 + ROW_SLACK);
     TRY_ALLOC(arena, desk->samples, window);
     TRY_ALLOC(arena, desk->taper, window);
     for (int i = 0; i < window; i++) {
@@ -96,12 +109,12 @@ static void add_entry(const Frame *frame, const Entry *entry) {
     const Arrival *arrival = &passage.arrival;
     const unsigned per_sample = schedule_noise(scene, voice, arrival, frame->to_s - frame->from_s) |
                                 voice_gating(voice, frame->from_s, frame->to_s);
-    const int bins = noise_shape(chunk->kernels, &scene->world.air, voice, entry->layer, arrival,
+    const int bins = noise_shape(chunk->kernels, &desk->air, voice, entry->layer, arrival,
                                  voice_gain(voice, arrival, per_sample), desk->amplitude);
     if (bins == 0) {
         return;
     }
-    SpectrumBus *bus = per_sample ? &desk->solo : &desk->shared;
+    SpectrumBus *bus = per_sample ? &desk->solo : frame->bus;
     Spread spread;
     voice_spread(scene, voice, arrival, &frame->pose.head, &spread);
     const Response response =
@@ -109,7 +122,12 @@ static void add_entry(const Frame *frame, const Entry *entry) {
                             : (Response){0};
     const Drawing drawing = {noise_key(voice, frame->index, entry->layer), desk->amplitude, bins,
                              passage.is_coloured ? &response : NULL};
-    noise_pan_add(&desk->pan, &spread, &drawing, bus);
+    // A twin must be coherent with the direct sound point by point.
+    if (scene->output.panner.hrtf && spread.own_count > 1 && !voice->has_twin) {
+        noise_pan_add_wide(&desk->pan, frame->index, &spread, &drawing, bus);
+    } else {
+        noise_pan_add(&desk->pan, &spread, &drawing, bus);
+    }
     if (voice->has_twin) {
         add_twin(frame, voice, arrival, drawing, bus);
     }
@@ -134,30 +152,48 @@ static int list_entries(const Chunk *chunk, int window, Entry *entries) {
     return count;
 }
 
-static void add_frames(const Chunk *chunk, NoiseDesk *desk, const Entry *entries, int count) {
+static const Frame *frame_at(const Chunk *chunk, NoiseDesk *desk, int64_t index, int64_t slot) {
     const int hop = desk->window / 2;
-    const FrameRange frames = chunk_frames(chunk, desk->window, hop);
-    for (int64_t index = frames.first; index <= frames.last; index++) {
-        Frame frame = {.desk = NULL};
-        for (const Entry *entry = entries; entry < entries + count; entry++) {
-            if (index < entry->frames.first || index > entry->frames.last) {
-                continue;
-            }
-            if (!frame.desk) {
-                frame = (Frame){
-                    chunk,
-                    desk,
-                    index,
-                    (index - 1) * hop,
-                    chunk_time_s(chunk, (index - 1) * hop),
-                    chunk_time_s(chunk, (index + 1) * hop),
-                    listener_pose(&chunk->scene->listener, chunk_time_s(chunk, index * hop))};
-            }
-            add_entry(&frame, entry);
+    Frame *frame = &desk->frames[slot];
+    if (!frame->desk) {
+        *frame = (Frame){chunk,
+                         desk,
+                         &desk->shared[slot],
+                         index,
+                         (index - 1) * hop,
+                         chunk_time_s(chunk, (index - 1) * hop),
+                         chunk_time_s(chunk, (index + 1) * hop),
+                         listener_pose(&chunk->scene->listener, chunk_time_s(chunk, index * hop))};
+    }
+    return frame;
+}
+
+static void add_group(const Chunk *chunk, NoiseDesk *desk, const Entry *entries, int count,
+                      int64_t first) {
+    for (const Entry *entry = entries; entry < entries + count; entry++) {
+        const int64_t last = lesser_count(entry->frames.last, first + desk->group - 1);
+        const int64_t from = greater_count(entry->frames.first, first);
+        if (from <= last) {
+            wide_ears_begin(&desk->pan.wide, chunk, entry->voice, first);
         }
-        if (frame.desk) {
-            empty_bus(&frame, &desk->shared, NULL);
+        for (int64_t index = from; index <= last; index++) {
+            add_entry(frame_at(chunk, desk, index, index - first), entry);
         }
+    }
+    for (Frame *frame = desk->frames; frame < desk->frames + desk->group; frame++) {
+        if (frame->desk) {
+            empty_bus(frame, frame->bus, NULL);
+            frame->desk = NULL;
+        }
+    }
+}
+
+/** Groups lie on a grid too, which fixes the order in which a sample's frames are added. */
+static void add_frames(const Chunk *chunk, NoiseDesk *desk, const Entry *entries, int count) {
+    const FrameRange frames = chunk_frames(chunk, desk->window, desk->window / 2);
+    for (int64_t first = floor_divide(frames.first, desk->group) * desk->group;
+         first <= frames.last; first += desk->group) {
+        add_group(chunk, desk, entries, count, first);
     }
 }
 

@@ -2,7 +2,7 @@
 
 #include "synth/spectrum_bus.h"
 
-int noise_shape(const Kernels *kernels, const Air *air, const Voice *voice, int layer,
+int noise_shape(const Kernels *kernels, AirRow *air, const Voice *voice, int layer,
                 const Arrival *arrival, double gain, float *amplitude) {
     const Sound *sound = voice->sound;
     const Layering *layering = &sound->layering;
@@ -19,6 +19,8 @@ int noise_shape(const Kernels *kernels, const Air *air, const Voice *voice, int 
     if (top_hz <= greater(envelope.hz[0] * pitch, 0.5 * lower_hz)) {
         return 0;
     }
+    const int bins =
+        (int)lesser_count(row_length((int)(top_hz / bin_hz + 1.5)), layering->window[layer] / 2);
     const NoiseShape shape = {
         .count = envelope.count,
         .hz = envelope.hz,
@@ -27,10 +29,8 @@ int noise_shape(const Kernels *kernels, const Air *air, const Voice *voice, int 
         .gain = (float)(gain * NOISE_GAIN),
         .per_lower_crossover = lower_hz > 0 ? (float)(bin_hz / lower_hz) : 0,
         .per_upper_crossover = (float)(bin_hz / upper_hz),
-        .air = voice_air_loss(air, arrival, bin_hz),
+        .air = air ? air_row_loss(air, arrival, bins) : (AirLoss){0},
     };
-    const int bins =
-        (int)lesser_count(row_length((int)(top_hz / bin_hz + 1.5)), layering->window[layer] / 2);
     kernels->shape(&shape, bins, amplitude);
     return bins;
 }

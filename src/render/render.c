@@ -18,7 +18,8 @@ enum {
     CHUNK_FLOATS = 1 << 19,
     CHUNK_EVENTS = 4000,
     LONGEST_CHUNK = 1 << 16,
-    SHORTEST_CHUNK = 1 << 12
+    SHORTEST_CHUNK = 1 << 12,
+    CHUNK_STEP = 1 << 11 /* a border between the middles of long frames would cut one more */
 };
 
 /** The chunks in hand on all threads together keep to about this many samples. */
@@ -107,7 +108,8 @@ static Slot *claim_chunk(Run *run) {
     const int64_t index = run->chunks_claimed++;
     const int64_t done = run->frames_claimed;
     const int64_t left = run->job->count - done;
-    const int64_t share = run->threads > 1 ? left / (2 * run->threads) : left;
+    const int64_t share =
+        run->threads > 1 ? 2 * left / (3 * run->threads) / CHUNK_STEP * CHUNK_STEP : left;
     const int64_t count =
         lesser_count(greater_count(share, SHORTEST_CHUNK), lesser_count(left, run->longest_chunk));
     run->frames_claimed += count;

@@ -1,33 +1,18 @@
 #include "render/tint.h"
 
-bool tinter_open(Arena *arena, int window, int sample_rate, Tinter *tinter) {
+#include "render/joints.h"
+
+bool tinter_open(Arena *arena, const Kernels *kernels, int window, int sample_rate,
+                 Tinter *tinter) {
+    tinter->kernels = kernels;
     tinter->bin_hz = (double)sample_rate / window;
     for (int node = 0; node < NODES; node++) {
-        tinter->place[node] = (float)(node_hz(node) / tinter->bin_hz);
-        tinter->first_bin[node] = node ? (int)ceilf(tinter->place[node]) : 0;
+        tinter->places[node] = node_hz(node) / tinter->bin_hz;
     }
-    tinter->first_bin[NODES] = window;
-    TRY_ALLOC(arena, tinter->re, window / 2);
-    TRY_ALLOC(arena, tinter->im, window / 2);
+    TRY_ALLOC(arena, tinter->re, window / 2 + ROW_SLACK);
+    TRY_ALLOC(arena, tinter->im, window / 2 + ROW_SLACK);
     TRY_ALLOC(arena, tinter->pattern_places, window / 2);
-    return true;
-}
-
-static void join_nodes(const Tinter *tinter, const float *nodes, int count, float gain, int bins,
-                       float *restrict row) {
-    for (int node = 0; node + 1 < count; node++) {
-        const int end = tinter->first_bin[node + 1] < bins ? tinter->first_bin[node + 1] : bins;
-        if (tinter->first_bin[node] >= end) {
-            continue;
-        }
-        const float slope = gain * (nodes[node + 1] - nodes[node]) /
-                            (tinter->place[node + 1] - tinter->place[node]);
-        const float start = gain * nodes[node] - slope * tinter->place[node];
-        for (int bin = tinter->first_bin[node]; bin < end; bin++) {
-            row[bin] = start + slope * (float)bin;
-        }
-    }
-    row[0] = gain * nodes[0];
+    return joints_open(arena, tinter->places, NODES, &tinter->joints);
 }
 
 static void add_pattern(Tinter *tinter, const Passage *passage, int bins) {
@@ -45,21 +30,20 @@ static void add_pattern(Tinter *tinter, const Passage *passage, int bins) {
 
 Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *passage, double gain,
                          double delay_s, int bins) {
-    float re[NODES];
-    float im[NODES];
-    int count = 1;
-    while (count < NODES && tinter->first_bin[count - 1] < bins) {
-        count++;
-    }
-    for (int node = 0; node < count && !passage->is_coloured; node++) {
-        re[node] = 1;
-        im[node] = 0;
-    }
+    float re[NODES] = {0};
+    float im[NODES] = {0};
+    const int count = (int)clamp(last_at_most(tinter->places, NODES, bins - 1) + 2, 2, NODES);
     if (passage->is_coloured) {
         passage_nodes(passage, ground, count, re, im);
     }
-    join_nodes(tinter, re, count, (float)gain, bins, tinter->re);
-    join_nodes(tinter, im, count, (float)gain, bins, tinter->im);
+    for (int node = 0; node < count; node++) {
+        re[node] = (float)gain * (passage->is_coloured ? re[node] : 1);
+        im[node] = passage->is_coloured ? (float)gain * im[node] : 0;
+    }
+    tinter->kernels->join(tinter->joints, &(Spectrum){re, im}, bins,
+                          &(Spectrum){tinter->re, tinter->im});
+    tinter->re[0] = re[0];
+    tinter->im[0] = im[0];
     if (passage->is_coloured && passage->patterned) {
         add_pattern(tinter, passage, bins);
     }

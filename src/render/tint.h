@@ -5,15 +5,16 @@
 #include "synth/kernels.h"
 
 typedef struct {
+    const Kernels *kernels;
     double bin_hz;
-    int first_bin[NODES + 1]; /**< at or above each node */
-    float place[NODES];       /**< of each node, in bins */
+    double places[NODES]; /**< in bins */
+    const Joint *joints;
     float *re, *im;
     float *pattern_places; /**< of the first `placed` bins */
     int placed;
 } Tinter;
 
-bool tinter_open(Arena *arena, int window, int sample_rate, Tinter *tinter);
+bool tinter_open(Arena *arena, const Kernels *kernels, int window, int sample_rate, Tinter *tinter);
 
 /** The response lasts until the next call. It also holds this gain and delay. */
 Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *passage, double gain,

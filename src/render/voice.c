@@ -1,10 +1,7 @@
 #include "render/voice.h"
 
-#include "sound/level.h"
-
 #include "sound/displacement.h"
-
-#define HALVINGS_PER_DB 0.16609640474436813
+#include "sound/level.h"
 
 double voice_curve_gain(const Voice *voice, double emission_s) {
     const double db = curve_at(&voice->source->gain_db, emission_s);
@@ -65,14 +62,4 @@ void voice_spread(const Scene *scene, const Voice *voice, const Arrival *arrival
         bearing.toward = spread_turn(bearing.toward, degrees[0], degrees[1]);
     }
     voice_points(scene, voice, &bearing, head, spread);
-}
-
-AirLoss voice_air_loss(const Air *air, const Arrival *arrival, double bin_hz) {
-    const Absorption *a = &air->absorption;
-    const double scale = arrival->distance_m * HALVINGS_PER_DB;
-    const double bin_khz = bin_hz / 1000 * arrival->air_pitch / arrival->doppler;
-    return (AirLoss){(float)(a->classical_db * scale),
-                     {(float)(a->strength_db[0] * scale), (float)(a->strength_db[1] * scale)},
-                     {(float)a->relaxation_khz2[0], (float)a->relaxation_khz2[1]},
-                     air->absorbs ? (float)square(bin_khz) : 0};
 }

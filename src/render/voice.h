@@ -108,6 +108,3 @@ void voice_points(const Scene *scene, const Voice *voice, const Bearing *bearing
 /** The two together, for noise and waveforms, which are displaced as a whole. */
 void voice_spread(const Scene *scene, const Voice *voice, const Arrival *arrival, const Axes *head,
                   Spread *spread);
-
-/** The air absorbs by the frequency in the air, which a moving listener hears shifted. */
-AirLoss voice_air_loss(const Air *air, const Arrival *arrival, double bin_hz);

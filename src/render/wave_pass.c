@@ -1,5 +1,6 @@
 #include "render/wave_pass.h"
 
+#include "render/air_row.h"
 #include "render/tint.h"
 #include "render/wave_filter.h"
 #include "spatial/causal_ears.h"
@@ -20,6 +21,8 @@ struct WaveDesk {
     int lap;        /**< samples by which the frames of a still voice overlap */
     int echo_reach; /**< samples */
     Fft *forward;
+    Inverse inverse;
+    AirRow air;
     SpectrumBus buses[GROUP];
     Pose poses[GROUP];
     CausalEars ears;
@@ -46,16 +49,16 @@ static void fill_tapers(WaveDesk *desk) {
 static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
     Arena *arena = chunk->arena;
     const Output *output = &chunk->scene->output;
-    Fft *inverse = NULL;
     desk->size = hrtf_window(output->sample_rate);
     desk->hop = desk->size / HOPS_PER_TRANSFORM;
     desk->lap = desk->hop / 4;
     desk->echo_reach = (int)(LAST_ECHO_S * output->sample_rate);
     TRY(fft_plan(arena, desk->size, FFT_FORWARD, &desk->forward));
-    TRY(fft_plan(arena, desk->size, FFT_INVERSE, &inverse));
+    TRY(inverse_open(arena, desk->size, chunk->kernels, &desk->inverse));
+    TRY(air_row_open(arena, &chunk->scene->world.air, chunk->kernels, desk->size,
+                     output->sample_rate, &desk->air));
     for (int i = 0; i < GROUP; i++) {
-        TRY(spectrum_bus_open(arena, desk->size, inverse, chunk->kernels, output->panner.channels,
-                              &desk->buses[i]));
+        TRY(spectrum_bus_open(arena, &desk->inverse, &output->panner, &desk->buses[i]));
     }
     for (int i = 0; i < 4; i++) {
         TRY_ALLOC(arena, desk->ear_rows[i], desk->size / 2);
@@ -72,7 +75,7 @@ static bool desk_open(const Chunk *chunk, WaveDesk *desk) {
                          (GROUP + 3) * desk->hop + desk->echo_reach + 2 * FILTER_BLOCK +
                              (int)(LONGEST_RING_S * output->sample_rate),
                          &desk->wave));
-    TRY(tinter_open(arena, desk->size, output->sample_rate, &desk->tinter));
+    TRY(tinter_open(arena, chunk->kernels, desk->size, output->sample_rate, &desk->tinter));
     fill_tapers(desk);
     return true;
 }
@@ -131,8 +134,9 @@ static void add_to_ears(WaveDesk *desk, Vec3 toward, SpectrumBus *bus) {
         desk->ears_toward = toward;
         desk->ears_turn = (float)(PI * ears.lag_s * desk->ears.sample_rate / desk->size);
     }
-    spectrum_bus_add_ears(bus, desk->size / 2,
-                          &(EarFilter){rows[0], rows[2], desk->ears_turn, rows[1], rows[3]});
+    bus->kernels->to_ears(&(EarFilter){rows[0], rows[2], desk->ears_turn, rows[1], rows[3]},
+                          spectrum_bus_next(bus), desk->size / 2,
+                          spectrum_bus_sums(bus, desk->size / 2));
 }
 
 static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, int64_t frame,
@@ -140,7 +144,7 @@ static void add_frame(const Chunk *chunk, WaveDesk *desk, const Voice *voice, in
     const Scene *scene = chunk->scene;
     const Panner *panner = &scene->output.panner;
     const Passage *passage = &desk->passages[slot];
-    const AirLoss air = voice_air_loss(&scene->world.air, &passage->arrival, desk->tinter.bin_hz);
+    const AirLoss air = air_row_loss(&desk->air, &passage->arrival, desk->size / 2);
     const Response response = passage->is_coloured ? tinter_response(&desk->tinter, chunk->ground,
                                                                      passage, 1, 0, desk->size / 2)
                                                    : (Response){0};

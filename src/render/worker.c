@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TALLY_LANES = 8, TILE_FRAMES = 256 };
+enum { TILE_FRAMES = 256 };
 
 bool worker_open(Worker *worker, const Job *job, const Kernels *kernels, int longest_chunk) {
     const Scene *scene = job->scene;
@@ -30,33 +30,28 @@ bool worker_open(Worker *worker, const Job *job, const Kernels *kernels, int lon
     return true;
 }
 
-/** Rows are padded with zeros, and separate sums let the compiler use vectors. */
-static void scale_and_tally(float *row, int count, float scale, double *energy, double *peak) {
-    double sums[TALLY_LANES] = {0};
-    float peaks[TALLY_LANES] = {0};
-    for (int i = 0; i < count; i += TALLY_LANES) {
-        for (int lane = 0; lane < TALLY_LANES; lane++) {
-            const float x = row[i + lane] * scale;
-            row[i + lane] = x;
-            sums[lane] += (double)x * x;
-            peaks[lane] = fabsf(x) > peaks[lane] ? fabsf(x) : peaks[lane];
+/** Several channels at once, a constant number where this is inlined, make whole vectors. */
+static inline void interleave_some(const RowSet *rows, size_t first_channel, size_t width,
+                                   size_t first, size_t end, float *restrict samples) {
+    const float *restrict from = rows->values + first_channel * rows->stride;
+    const size_t stride = rows->stride;
+    const size_t channels = (size_t)rows->count;
+    for (size_t i = first; i < end; i++) {
+        for (size_t c = 0; c < width; c++) {
+            samples[i * channels + first_channel + c] = from[c * stride + i];
         }
-    }
-    for (int lane = 0; lane < TALLY_LANES; lane++) {
-        *energy += sums[lane];
-        *peak = greater(*peak, peaks[lane]);
     }
 }
 
-static void interleave(const RowSet *rows, int count, float *restrict samples) {
-    const size_t channels = (size_t)rows->count;
+static void interleave(const RowSet *rows, int count, float *samples) {
     for (size_t tile = 0; tile < (size_t)count; tile += TILE_FRAMES) {
         const size_t end = (size_t)lesser_count((int64_t)tile + TILE_FRAMES, count);
-        for (size_t channel = 0; channel < channels; channel++) {
-            const float *row = rows->values + channel * rows->stride;
-            for (size_t i = tile; i < end; i++) {
-                samples[i * channels + channel] = row[i];
-            }
+        size_t channel = 0;
+        for (; channel + 4 <= (size_t)rows->count; channel += 4) {
+            interleave_some(rows, channel, 4, tile, end, samples);
+        }
+        for (; channel < (size_t)rows->count; channel++) {
+            interleave_some(rows, channel, 1, tile, end, samples);
         }
     }
 }
@@ -122,8 +117,10 @@ bool worker_render(Worker *worker, int64_t first, int count, float *samples, Tal
     const float scale = (float)(1 / sqrt(power_from_level(job->full_scale_db - job->gain_db)));
     *tally = (Tally){.peak = 0};
     for (int channel = 0; channel < rows->count; channel++) {
-        scale_and_tally(rows->values + (size_t)channel * rows->stride, count, scale,
-                        &tally->energy[channel], &tally->peak);
+        const RowTally row = worker->chunk.kernels->scale(
+            scale, row_length(count), rows->values + (size_t)channel * rows->stride);
+        tally->energy[channel] = row.energy;
+        tally->peak = greater(tally->peak, row.peak);
     }
     interleave(rows, count, samples);
     return true;

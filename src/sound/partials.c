@@ -27,7 +27,7 @@ static void chord_partials(const void *data, const Moment *moment, Partial *part
     for (int i = 0; i < chord->count; i++) {
         const Line *line = &chord->lines[i];
         const double faded = greater(line->decay * t, -2);
-        const double left = faded < RING_T60S * T60_NEPERS ? exp(-faded) : 0;
+        const double left = faded == 0 ? 1 : faded < RING_T60S * T60_NEPERS ? exp(-faded) : 0;
         partials[i] =
             (Partial){moment->pitch * curve_at(&line->frequency_hz, t), line->amplitude_pa * left,
                       moment->pitch * curve_integral(&line->frequency_hz, t)};

@@ -25,13 +25,17 @@ static double share_above(double per_crossover, int bin, double if_none) {
     return per_crossover > 0 ? smooth_step(bin * per_crossover - 0.5) : if_none;
 }
 
-static double air_gain(const AirLoss *air, int bin) {
-    const double khz2 = square(bin) * air->per_bin2;
-    if (khz2 == 0) {
-        return 1;
+static void air_row_plain(const AirFormula *air, int bins, float *halvings_per_m) {
+    for (int bin = 0; bin < bins; bin++) {
+        const double khz2 = square(bin) * air->per_bin2;
+        halvings_per_m[bin] =
+            (float)(khz2 * (air->classical + air->strength[0] / (air->relaxation[0] + khz2) +
+                            air->strength[1] / (air->relaxation[1] + khz2)));
     }
-    return exp2(-khz2 * (air->classical + air->strength[0] / (air->relaxation[0] + khz2) +
-                         air->strength[1] / (air->relaxation[1] + khz2)));
+}
+
+static double air_gain(const AirLoss *air, int bin) {
+    return air->halvings_per_m ? exp2(-(double)air->halvings_per_m[bin] * air->distance_m) : 1;
 }
 
 static void shape_plain(const NoiseShape *shape, int bins, float *amplitude) {
@@ -51,7 +55,7 @@ static void absorb_plain(const AirLoss *air, int bins, float *re, float *im) {
 }
 
 static float uniform(uint32_t bits) {
-    return ((float)(int16_t)(uint16_t)bits + 0.5F) / 32768;
+    return (float)(int32_t)bits * 0x1p-31F;
 }
 
 static void draw_plain(uint64_t key, const float *amplitude, int bins, float *re, float *im) {
@@ -60,18 +64,26 @@ static void draw_plain(uint64_t key, const float *amplitude, int bins, float *re
         x = (x ^ x >> 16U) * HASH_FIRST + (uint32_t)(key >> 32U);
         x = (x ^ x >> 15U) * HASH_SECOND;
         x ^= x >> 15U;
-        re[bin] = amplitude[bin] * uniform(x >> 16U);
-        im[bin] = amplitude[bin] * uniform(x);
+        re[bin] = amplitude[bin] * uniform(x);
+        im[bin] = amplitude[bin] * uniform(x << 16U | 0x8000U);
     }
 }
 
-static void mix_plain(const RowSet *from, const float *gains, int bins, const RowSet *to) {
+static double complex value_at(Spectrum from, int bin) {
+    return from.re[bin] + I * from.im[bin];
+}
+
+static void add_value(const Spectra *to, int row, int bin, double complex value) {
+    spectra_row(to, row).re[bin] += (float)creal(value);
+    spectra_row(to, row).im[bin] += (float)cimag(value);
+}
+
+static void mix_plain(const Spectra *from, const float *gains, int bins, const Spectra *to) {
     for (int row = 0; row < from->count; row++) {
-        const float *source = from->values + (size_t)row * from->stride;
         for (int channel = 0; channel < to->count; channel++) {
-            float *sum = to->values + (size_t)channel * to->stride;
             for (int bin = 0; bin < bins; bin++) {
-                sum[bin] += gains[row * to->count + channel] * source[bin];
+                add_value(to, channel, bin,
+                          gains[row * to->count + channel] * value_at(spectra_row(from, row), bin));
             }
         }
     }
@@ -85,32 +97,91 @@ static void blend_plain(const float *const rows[3], const float weight[3], size_
     }
 }
 
-static void to_ears_plain(const EarFilter *ears, const float *re, const float *im, int bins,
-                          const RowSet *to_re, const RowSet *to_im) {
-    for (size_t ear = 0; ear < 2; ear++) {
+static void join_plain(const Joint *joints, const Spectrum *values, int bins,
+                       const Spectrum *rows) {
+    const Joint *joint = joints;
+    for (int bin = 0; bin < bins; bin++) {
+        joint += bin == joint[1].first_bin;
+        const double along = joint->along + (double)joint->per_bin * (bin - joint->first_bin);
+        rows->re[bin] = (float)lerp(values->re[joint->node], values->re[joint->node + 1], along);
+        rows->im[bin] = (float)lerp(values->im[joint->node], values->im[joint->node + 1], along);
+    }
+}
+
+static double complex ear_turn(int ear, double turn, int bin) {
+    return cexp(I * (ear ? -turn : turn) * bin);
+}
+
+static void to_ears_plain(const EarFilter *ears, Spectrum from, int bins, const Spectra *to) {
+    for (int ear = 0; ear < 2; ear++) {
         const float *ear_re = ear ? ears->right : ears->left;
         const float *ear_im = ear ? ears->right_im : ears->left_im;
-        for (size_t bin = 0; bin < (size_t)bins; bin++) {
-            const double angle = (ear ? -1.0 : 1.0) * ears->turn * (double)bin;
-            const double complex heard = (re[bin] + I * im[bin]) * cexp(I * angle) *
-                                         (ear_re[bin] + I * (ear_im ? ear_im[bin] : 0));
-            to_re->values[ear * to_re->stride + bin] += (float)creal(heard);
-            to_im->values[ear * to_im->stride + bin] += (float)cimag(heard);
+        for (int bin = 0; bin < bins; bin++) {
+            add_value(to, ear, bin,
+                      value_at(from, bin) * ear_turn(ear, ears->turn, bin) *
+                          (ear_re[bin] + I * (ear_im ? ear_im[bin] : 0)));
         }
     }
 }
 
-static void stamp_plain(const Stamp *stamp, const RowSet *to) {
-    for (int channel = 0; channel < to->count; channel++) {
-        const double gain_re = stamp->gains_re[channel];
-        const double gain_im = stamp->gains_im ? stamp->gains_im[channel] : 0;
-        float *sum = to->values + (size_t)channel * to->stride;
-        for (int i = 0; i < MOTIF_FLOATS; i += 2) {
-            const double motif =
-                lerp(stamp->motif[i], stamp->motif[MOTIF_FLOATS + i], stamp->between);
-            sum[i] += (float)(motif * (stamp->re * gain_re - stamp->im * gain_im));
-            sum[i + 1] += (float)(motif * (stamp->re * gain_im + stamp->im * gain_re));
+static void to_blended_ears_plain(const EarBlend *ears, Spectrum from, int bins,
+                                  const Spectra *to) {
+    for (int ear = 0; ear < 2; ear++) {
+        for (int bin = 0; bin < bins; bin++) {
+            float gain = 0;
+            blend_plain(ears->left, ears->weight, (ear ? ears->to_right : 0) + (size_t)bin, 1,
+                        &gain);
+            add_value(to, ear, bin, value_at(from, bin) * ear_turn(ear, ears->turn, bin) * gain);
         }
+    }
+}
+
+static void to_paired_ears_plain(const EarPair pairs[2], float between, const Spectra *from,
+                                 int bins, const Spectra *to) {
+    const EarPair *a = &pairs[0];
+    const EarPair *b = &pairs[1];
+    for (int bin = 0; bin < bins; bin++) {
+        const double re = lerp(a->coherence_re[bin], b->coherence_re[bin], between);
+        const double im = lerp(a->coherence_im[bin], b->coherence_im[bin], between);
+        const double complex x = value_at(spectra_row(from, 0), bin);
+        const double complex y = value_at(spectra_row(from, 1), bin);
+        add_value(to, 0, bin, lerp(a->left[bin], b->left[bin], between) * x);
+        add_value(to, 1, bin,
+                  lerp(a->right[bin], b->right[bin], between) *
+                      ((re + I * im) * x + sqrt(greater(1 - re * re - im * im, 0)) * y));
+    }
+}
+
+static void sum_powers_plain(const EarFilter *ears, int bins, const EarPair *sums) {
+    for (int bin = 0; bin < bins; bin++) {
+        const double complex left = ears->left[bin] * ear_turn(0, ears->turn, bin);
+        const double complex right = ears->right[bin] * ear_turn(1, ears->turn, bin);
+        sums->left[bin] += (float)square(ears->left[bin]);
+        sums->right[bin] += (float)square(ears->right[bin]);
+        sums->coherence_re[bin] += (float)creal(right * conj(left));
+        sums->coherence_im[bin] += (float)cimag(right * conj(left));
+    }
+}
+
+static void stamp_plain(const Stamp *stamp, const Spectra *to) {
+    for (int channel = 0; channel < to->count; channel++) {
+        const double complex gain =
+            stamp->gains_re[channel] + I * (stamp->gains_im ? stamp->gains_im[channel] : 0);
+        for (int bin = 0; bin < MOTIF_BINS; bin++) {
+            add_value(to, channel, bin,
+                      lerp(stamp->motif[bin], stamp->motif[MOTIF_BINS + bin], stamp->between) *
+                          (stamp->re + I * stamp->im) * gain);
+        }
+    }
+}
+
+static void pack_plain(Spectrum from, Spectrum turns, int bins, float *packed) {
+    for (int bin = 0; bin < bins; bin++) {
+        const double complex x = value_at(from, bin);
+        const double complex mirrored = conj(value_at(from, bins - bin));
+        const double complex z = x + mirrored + I * value_at(turns, bin) * (x - mirrored);
+        packed[2 * bin] = (float)creal(z);
+        packed[2 * bin + 1] = (float)cimag(z);
     }
 }
 
@@ -149,6 +220,33 @@ static void convolve_plain(const float *samples, const float *taps, int tap_coun
     }
 }
 
-const Kernels PLAIN_KERNELS = {"plain",      shape_plain,    draw_plain,    absorb_plain,
-                               mix_plain,    blend_plain,    to_ears_plain, stamp_plain,
-                               filter_plain, resample_plain, convolve_plain};
+static RowTally scale_plain(float gain, int count, float *row) {
+    RowTally tally = {0};
+    for (int i = 0; i < count; i++) {
+        row[i] *= gain;
+        tally.energy += square(row[i]);
+        tally.peak = fmaxf(tally.peak, fabsf(row[i]));
+    }
+    return tally;
+}
+
+const Kernels PLAIN_KERNELS = {
+    .name = "plain",
+    .shape = shape_plain,
+    .draw = draw_plain,
+    .air_row = air_row_plain,
+    .absorb = absorb_plain,
+    .mix = mix_plain,
+    .blend = blend_plain,
+    .join = join_plain,
+    .to_ears = to_ears_plain,
+    .to_blended_ears = to_blended_ears_plain,
+    .to_paired_ears = to_paired_ears_plain,
+    .sum_powers = sum_powers_plain,
+    .stamp = stamp_plain,
+    .pack = pack_plain,
+    .filter = filter_plain,
+    .resample = resample_plain,
+    .convolve = convolve_plain,
+    .scale = scale_plain,
+};

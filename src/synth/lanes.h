@@ -31,6 +31,10 @@ static inline void store(float *to, Floats x) {
     memcpy(to, &x, sizeof x);
 }
 
+static inline void add_to(float *sum, Floats x) {
+    store(sum, load(sum) + x);
+}
+
 static inline Floats splat(float x) {
     return x - (Floats){0};
 }
@@ -78,13 +82,28 @@ static inline Floats lanes_sqrt(Floats a) {
 #if LANES == 16
 #define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30
 #define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31
+#define REVERSED_LANES 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0
+#define LOWER_PAIRS 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23
+#define UPPER_PAIRS 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31
 #elif LANES == 8
 #define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
 #define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
+#define REVERSED_LANES 7, 6, 5, 4, 3, 2, 1, 0
+#define LOWER_PAIRS 0, 8, 1, 9, 2, 10, 3, 11
+#define UPPER_PAIRS 4, 12, 5, 13, 6, 14, 7, 15
 #else
 #define EVEN_LANES 0, 2, 4, 6
 #define ODD_LANES 1, 3, 5, 7
+#define REVERSED_LANES 3, 2, 1, 0
+#define LOWER_PAIRS 0, 4, 1, 5
+#define UPPER_PAIRS 2, 6, 3, 7
 #endif
+
+/** last[0], last[-1], last[-2], ... */
+static inline Floats load_backwards(const float *last) {
+    const Floats x = load(last - (LANES - 1));
+    return __builtin_shufflevector(x, x, REVERSED_LANES);
+}
 
 /** Lane i gets the sum of all lanes of rows[i]. The rows are overwritten. */
 static inline Floats lanes_sum_each(Floats rows[LANES]) {
@@ -134,4 +153,21 @@ static inline Phasors phasors_of(Floats angle) {
                       y * (-1.38884019e-3F + y * (2.47618878e-5F + y * -2.60771053e-7F))));
     const Bits flip = (Bits)rounded << 31U;
     return (Phasors){(Floats)((Bits)cosine ^ flip), (Floats)((Bits)sine ^ flip)};
+}
+
+/** The phasors at `bin`, from those before. They turn by multiplication, and are set anew at times.
+ */
+static inline Phasors phasors_on(Phasors before, Phasors step, float turn, int bin) {
+    return bin % (16 * LANES) ? phasors_times(before, step)
+                              : phasors_of((lane_numbers() + (float)bin) * turn);
+}
+
+/** Fills a row from `first` to `end` with a line. Up to LANES floats from `end` on are spoilt. */
+static inline void store_line(float *row, int first, int end, float start, float slope) {
+    Floats steps = lane_numbers();
+    do {
+        store(row + first, start + slope * steps);
+        steps += LANES;
+        first += LANES;
+    } while (first < end);
 }

@@ -4,25 +4,17 @@
  */
 #pragma once
 
-#include "base/fft.h"
-#include "synth/kernels.h"
+#include "synth/inverse.h"
 
 /** The window's standard deviation in time, as a share of its length. */
 #define PARTIAL_BLUR 0.13851
 
 enum { PARTIAL_OVERLAP = 4 };
 
-/** What all threads share for one window length. */
 typedef struct {
-    int window;
-    Fft *fft;
+    const Inverse *inverse;
     const float *motifs;
-} PartialStage;
-
-typedef struct {
-    const PartialStage *stage;
-    const Kernels *kernels;
-    RowSet spectra; /**< one for each channel, interleaved, with room at both ends to fold */
+    Spectra sums; /**< one for each channel, with room at both ends to fold */
     bool used;
 } PartialBus;
 
@@ -33,11 +25,10 @@ typedef struct {
     double cycles; /**< at the middle */
 } PartialTrack;
 
-/** The table that every stage takes. */
+/** The table that every bus takes. */
 bool partial_motifs_open(Arena *arena, const float **motifs);
 
-bool partial_stage_open(Arena *arena, int window, const float *motifs, PartialStage *stage);
-bool partial_bus_open(Arena *arena, const PartialStage *stage, const Kernels *kernels, int channels,
+bool partial_bus_open(Arena *arena, const Inverse *inverse, const float *motifs, int channels,
                       PartialBus *bus);
 
 /** Adds amplitude · sin(2π · cycles), times a complex gain for each channel. `gains_im` may be
@@ -45,5 +36,5 @@ bool partial_bus_open(Arena *arena, const PartialStage *stage, const Kernels *ke
 void partial_bus_add(PartialBus *bus, const PartialTrack *track, const float *gains_re,
                      const float *gains_im);
 
-/** As noise_bus_take. */
+/** As spectrum_bus_take. */
 bool partial_bus_take(PartialBus *bus, int channel, float *samples);

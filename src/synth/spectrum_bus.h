@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "base/fft.h"
-#include "synth/kernels.h"
+#include "spatial/panner.h"
+#include "synth/inverse.h"
 
 /** The Vorbis window's power has this standard deviation in time, as a share of its length. */
 #define NOISE_BLUR 0.1633
@@ -13,36 +13,37 @@
 /** Makes the amplitudes of Kernels.shape, times those of Kernels.draw, come out as pascals. */
 #define NOISE_GAIN 0.8660254037844386
 
-/** A spectrum without its bin at Nyquist. */
 typedef struct {
-    float *re, *im;
-} Spectrum;
-
-typedef struct {
-    int window;
-    Fft *inverse;
+    const Inverse *inverse;
     const Kernels *kernels;
-    RowSet re, im; /**< one row for each channel */
+    Spectra sums; /**< one for each channel */
     int used_bins;
-    /* Rows wait here, to be mixed into the channels several at a time. */
-    RowSet queued_re, queued_im;
+    Spectra queued; /**< rows wait here, to be mixed into the channels several at a time */
     float *queued_gains;
     int queued_bins;
-    float *interleaved;
 } SpectrumBus;
 
-bool spectrum_bus_open(Arena *arena, int window, Fft *inverse, const Kernels *kernels, int channels,
+bool spectrum_bus_open(Arena *arena, const Inverse *inverse, const Panner *panner,
                        SpectrumBus *bus);
 
 /** Where the caller writes the spectrum that it will add next. */
 Spectrum spectrum_bus_next(const SpectrumBus *bus);
 
-/** Writes random values of these amplitudes there. */
-Spectrum spectrum_bus_draw(const SpectrumBus *bus, uint64_t key, const float *amplitude, int bins);
-
-/** Adds that spectrum, times a gain for each channel, or else through a pair of ears. */
+/** Adds that spectrum, times a gain for each channel. */
 void spectrum_bus_add(SpectrumBus *bus, int bins, const float *gains);
-void spectrum_bus_add_ears(SpectrumBus *bus, int bins, const EarFilter *ears);
+
+/** The channels, for a kernel that adds to their first `bins` itself. */
+static inline const Spectra *spectrum_bus_sums(SpectrumBus *bus, int bins) {
+    bus->used_bins = bins > bus->used_bins ? bins : bus->used_bins;
+    return &bus->sums;
+}
+
+/** Writes random values of these amplitudes. */
+static inline void spectrum_draw(const Kernels *kernels, uint64_t key, const float *amplitude,
+                                 int bins, Spectrum to) {
+    kernels->draw(key, amplitude, bins, to.re, to.im);
+    to.re[0] *= 2; // bin 0 has neither an imaginary part nor a mirror image to share its power
+}
 
 /** Takes each channel in turn, as `window` samples. False, with none written, if it is silent. */
 bool spectrum_bus_take(SpectrumBus *bus, int channel, float *samples);
