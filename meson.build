@@ -54,20 +54,32 @@ library = shared_library('earshot',
   version: meson.project_version(),
   install: true,
 )
-install_headers('include/earshot/earshot.h', subdir: 'earshot')
-import('pkgconfig').generate(library,
-  description: 'Renders JSON scenes to calibrated spatial sound',
-)
 earshot_dep = declare_dependency(link_with: library, include_directories: public_headers)
 meson.override_dependency('earshot', earshot_dep)
 
-# Linked statically, so that the one file can be copied anywhere.
+# It holds the library, so that the one file can be copied anywhere.
 command = executable('earshot', command_sources,
   include_directories: all_headers,
   link_with: internals,
   dependencies: dependencies,
   install: true,
 )
+
+meson.override_find_program('earshot', command)
+subdir('packaging')
+
+if meson.is_subproject() or meson.is_cross_build()
+  subdir_done()
+endif
+
+if get_option('fuzzer')
+  executable('fuzz_readers', 'tests/fuzz/readers.c',
+    include_directories: public_headers,
+    link_args: '-fsanitize=fuzzer',
+    link_with: internals,
+    dependencies: dependencies,
+  )
+endif
 
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()

@@ -84,6 +84,9 @@ defines = [
   '-DEARSHOT_VERSION="@0@"'.format(meson.project_version()),
   '-DDEFAULT_SOFA="@0@"'.format(get_option('default_sofa')),
 ]
+if get_option('b_sanitize').contains('address')
+  defines += '-DSANITIZES_ADDRESSES'
+endif
 if meson.can_run_host_binaries()
   prepare_ears = executable('prepare_ears',
     '../scripts/prepare_ears.c', 'base/arena.c', 'base/fft.c', 'base/report.c', 'spatial/hrir_split.c',

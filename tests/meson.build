@@ -18,13 +18,15 @@ peers = static_library('peers', 'peers/spatialaudio.cpp',
 
 names = [
   'analysis', 'batch', 'bounces', 'command', 'decode', 'ears', 'events', 'kernels', 'levels',
-  'library', 'logs', 'measured', 'meters', 'motion', 'oscillators', 'outdoors', 'parameters',
-  'quantify', 'scene_files', 'space', 'tonal_models', 'validation', 'vehicles',
+  'library', 'logs', 'measured', 'memory', 'meters', 'motion', 'oscillators', 'outdoors',
+  'parameters', 'properties', 'quantify', 'scene_files', 'space', 'tonal_models', 'validation',
+  'vehicles',
 ]
 foreach name : names
   program = executable('test_' + name, 'test_' + name + '.c',
     c_args: test_defines,
     include_directories: all_headers,
+    link_args: name == 'memory' ? ['-Wl,--wrap=calloc,--wrap=realloc'] : [],
     link_with: [support, internals] + (name == 'decode' ? [peers] : []),
     dependencies: [dependencies, cmocka],
   )

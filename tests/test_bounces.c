@@ -91,11 +91,11 @@ TEST(the_calibration_tone_has_its_level_on_the_scenes_scale) {
     write_text("a.json", scene_text(1, AS("binaural", ", 'full_scale_db': 110"), ""));
     assert_says(shell("earshot calibrate a.json --duration 1").said, "each channel measures 90 dB");
     assert_near(level(part(read_audio("calibration.wav").channel[1], 0.1, 0.9)), 93.98 - 20, 0.01);
-    shell("earshot calibrate a.json --duration 1 --format quad --noise --level 80");
+    shell("earshot calibrate a.json --duration 1 --format quad --noise --level-db 80");
     const Audio quad = read_audio("calibration.wav");
     assert_near(level(part(quad.channel[2], 2.1, 2.9)), 93.98 - 30, 0.4);
     assert_true(peak(part(quad.channel[2], 0, 2)) == 0);
-    assert_says(shell("earshot calibrate a.json --level 110").said, "clip|106 or less");
+    assert_says(shell("earshot calibrate a.json --level-db 110").said, "clip|106 or less");
 }
 
 TEST(a_finish_that_cannot_be_is_refused) {

@@ -82,8 +82,8 @@ TEST(n3d_is_known_from_the_file_or_the_flag) {
     save_field(2, ", 'normalization': 'n3d'", 70, 20);
     assert_above(worst_snr(decoded("").channel[0], wanted.channel[0]), 90);
     save_audio("a.wav", read_audio("a.wav"));
-    assert_says(shell("earshot decode a.wav").said, "may not be ambiX|--n3d");
-    assert_above(worst_snr(decoded("--n3d").channel[0], wanted.channel[0]), 90);
+    assert_says(shell("earshot decode a.wav").said, "may not be ambiX|--normalization n3d");
+    assert_above(worst_snr(decoded("--normalization n3d").channel[0], wanted.channel[0]), 90);
 }
 
 TEST(loudspeakers_keep_the_level_and_the_direction) {

@@ -38,25 +38,32 @@ def peers() -> None:
            openal(64, "sinc"))
 
 
+def in_turns(task: str, first: work.Scene, second: work.Scene, rounds: int = 15, **environment: str) -> None:
+    """The runs take turns, so that a busy spell of the machine meets both alike."""
+    times = [(earshot(first, 1), earshot(second, 1, **environment)) for _ in range(rounds)]
+    row(task, *(f"{statistics.median(t[i] for t in times):.3f} s" for i in (0, 1)),
+        f"{statistics.median(t[1] / t[0] for t in times):.2f}")
+
+
 def costs() -> None:
     head("256 passing sources", "plain", "changed", "ratio")
     for name, output in FORMATS.items():
-        plain_s = earshot(work.traffic(output))
+        plain = work.traffic(output)
         for asset in "wind", "engine":
-            beside(f"{name}, the model `{asset}`", plain_s,
-                   earshot(work.traffic(output, sound={"type": "model", "asset": asset})))
-        beside(f"{name}, over asphalt", plain_s, earshot(work.over_ground(work.traffic(output))))
-        beside(f"{name}, 90° wide", plain_s, earshot(work.traffic(output, width=90)))
-        beside(f"{name}, AVX2", plain_s, earshot(work.traffic(output), EARSHOT_KERNELS="avx2"))
-    beside("binaural, and 256 more that are not sounding", earshot(work.in_turn(256)), earshot(work.in_turn(512)))
+            in_turns(f"{name}, the model `{asset}`", plain, work.traffic(output, sound={"type": "model", "asset": asset}))
+        in_turns(f"{name}, over asphalt", plain, work.over_ground(work.traffic(output)))
+        in_turns(f"{name}, 90° wide", plain, work.traffic(output, width=90))
+        kernels = "avx2" if "avx512dq" in Path("/proc/cpuinfo").read_text() else "baseline"
+        in_turns(f"{name}, forced to `{kernels}`", plain, plain, EARSHOT_KERNELS=kernels)
+    in_turns("binaural, and 256 more that are not sounding", work.in_turn(256), work.in_turn(512))
 
 
 def growth() -> None:
     head("ten times the", "before", "after", "ratio")
-    beside("sources, from 1,000", earshot(work.traffic(BINAURAL, 1000), 3), earshot(work.traffic(BINAURAL, 10000), 2))
-    beside("duration, from 10 s", earshot(work.traffic(BINAURAL)), earshot(work.traffic(BINAURAL, 256, 100), 3))
-    beside("curve points, from 20,000", earshot(work.long_curve(20000)), earshot(work.long_curve(200000)))
-    beside("track rows, from 20,000", earshot(work.long_track(20000)), earshot(work.long_track(200000)))
+    in_turns("sources, from 1,000", work.traffic(BINAURAL, 1000), work.traffic(BINAURAL, 10000), 3)
+    in_turns("duration, from 10 s", work.traffic(BINAURAL), work.traffic(BINAURAL, 256, 100), 7)
+    in_turns("curve points, from 20,000", work.long_curve(20000), work.long_curve(200000), 5)
+    in_turns("track rows, from 20,000", work.long_track(20000), work.long_track(200000), 5)
     print(f"\n10,000 sources on two threads take {peak_mib(work.traffic(BINAURAL, 10000)):.0f} MiB.")
 
 

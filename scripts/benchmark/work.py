@@ -71,11 +71,11 @@ def long_curve(points: int) -> Scene:
 
 
 def long_track(rows: int) -> Scene:
-    with open("track.csv", "w") as file:
+    with open(f"track-{rows}.csv", "w") as file:
         file.write("t,x,y\n")
         for i in range(rows):
             file.write(f"{SECONDS * i / rows},{8 + math.sin(5 * i / rows)},{100 * i / rows - 50}\n")
-    return {"duration": SECONDS, "sources": [{"sound": {"type": "noise"}, "position": {"file": "track.csv"}}]}
+    return {"duration": SECONDS, "sources": [{"sound": {"type": "noise"}, "position": {"file": f"track-{rows}.csv"}}]}
 
 
 def write_recording() -> None:

@@ -8,7 +8,7 @@
 
 enum { VECTOR_ALIGNMENT = 64, PLAIN_ALIGNMENT = 16, SHARED_BLOCK_BYTES = 1 << 16 };
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef SANITIZES_ADDRESSES
 enum { OWN_BLOCK_FROM_BYTES = 0 }; // the sanitizer sees overruns only between blocks
 #else
 enum { OWN_BLOCK_FROM_BYTES = SHARED_BLOCK_BYTES / 4 };

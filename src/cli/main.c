@@ -21,7 +21,7 @@ static void print_overview(FILE *to) {
         fprintf(to, "  earshot %-18s %.*s\n", form, (int)strcspn(help, "\n"), help);
     }
     fputs("\nTo start:  earshot example pass-by > pass-by.json && earshot render pass-by.json\n"
-          "For more:  earshot COMMAND --help, earshot --version\n",
+          "For more:  earshot COMMAND --help, earshot help all, earshot --version\n",
           to);
 }
 
@@ -55,6 +55,13 @@ int main(int count, char **words) {
     bool help = asks_for_help(words[1]) || strcmp(words[1], "help") == 0;
     if (help && count == 2) {
         print_overview(stdout);
+        return console_print("");
+    }
+    if (help && strcmp(words[2], "all") == 0) {
+        for (const Command *const *command = COMMANDS; *command; command++) {
+            fputs(command == COMMANDS ? "" : "\n", stdout);
+            command_print_help(*command);
+        }
         return console_print("");
     }
     const Command *command = find_command(words[help ? 2 : 1]);

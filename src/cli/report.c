@@ -44,7 +44,7 @@ static int run_calibrate(const Call *call) {
 
 static const Flag CALIBRATE_FLAGS[] = {
     {"output", "FILE", "default: calibration.wav", NULL},
-    {"level", "DB", "default: 20 below full scale", "level"},
+    {"level-db", "DB", "default: 20 below full scale", "level-db"},
     {"frequency", "HZ", "default: 1000", "frequency"},
     {"noise", NULL, "pink noise from 500 to 2000 Hz, which is steadier in a room", "noise"},
     {"duration", "SECONDS", "default: 10", "duration"},

@@ -64,7 +64,7 @@ bool dry_make(Dry *dry, const Chunk *chunk, const Voice *voice, double from_s, d
         dry->capacity = 2 * needed;
     }
     memset(dry->room, 0, needed * sizeof(float));
-    dry->stored = (Stored){dry->room + STORED_MARGIN, count, false};
+    dry->stored = (Stored){dry->room + STORED_MARGIN, count, false, dry->first};
     for (int layer = 0; layer < layering->count; layer++) {
         const int window = layering->window[layer];
         TRY(dry->stages[window_log2(window)] ||

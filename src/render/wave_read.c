@@ -49,7 +49,6 @@ static void read_stored(WaveReader *reader, const Voice *voice, double rate, con
         for (int i = 0; i < 4; i++) {
             taps[0].place.c[i] *= 2 * rate;
         }
-        taps[0].place.c[0] -= (double)reader->dry.first;
     } else {
         const Reading own = own_reading(voice, *reading);
         count = voice->sound->taps_at(voice->sound->data, &voice->moment, &own, taps);

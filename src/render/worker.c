@@ -15,7 +15,7 @@ bool worker_open(Worker *worker, const Job *job, const Kernels *kernels, int lon
     worker->chunk = (Chunk){job,
                             scene,
                             kernels,
-                            getenv("EARSHOT_TWO_STAGE") != NULL,
+                            secure_getenv("EARSHOT_TWO_STAGE") != NULL,
                             &worker->arena,
                             .samples = {NULL, stride, channels},
                             .voices.item_size = sizeof(Voice),

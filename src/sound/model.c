@@ -13,11 +13,6 @@ NoiseNeeds model_needs(double window_s) {
     return (NoiseNeeds){window_s, lesser(4 * window_s, LONGEST_WINDOW_S), BASS_BINS};
 }
 
-double grid_band_width_hz(const Grid *grid, int band) {
-    const int above = band + 2 <= grid->count ? band + 2 : band + 1;
-    return ((double)grid->knots_hz[above] - grid->knots_hz[band]) / 2;
-}
-
 void frames_add(const Frames *frames, int bands, double frame, double share, float *restrict sum) {
     frame = clamp(frame, 0, (double)(frames->count - 1));
     const int64_t before = (int64_t)frame;

@@ -69,7 +69,10 @@ typedef struct Model {
 NoiseNeeds model_needs(double window_s);
 
 /** A band's power over its density at the peak. */
-double grid_band_width_hz(const Grid *grid, int band);
+static inline double grid_band_width_hz(const Grid *grid, int band) {
+    const int above = band + 2 <= grid->count ? band + 2 : band + 1;
+    return ((double)grid->knots_hz[above] - grid->knots_hz[band]) / 2;
+}
 
 /** Adds `share` of the band powers at a place between frames, which is kept within them. */
 void frames_add(const Frames *frames, int bands, double frame, double share, float *sum);

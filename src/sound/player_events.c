@@ -24,8 +24,8 @@ static double burst_noise(const void *data, const Moment *moment, float *density
     memset(density, 0, (size_t)(grid->count + 1) * sizeof(float));
     frames_add(burst, grid->count, frame, fade, density + 1);
     for (int band = 0; band < grid->count; band++) {
-        density[band + 1] *= (float)(eq_power_gain(&eq, pitch * grid->knots_hz[band + 1]) /
-                                     grid_band_width_hz(grid, band));
+        const double gain = eq.eq->count ? eq_power_gain(&eq, pitch * grid->knots_hz[band + 1]) : 1;
+        density[band + 1] *= (float)(gain / grid_band_width_hz(grid, band));
     }
     return pitch;
 }

@@ -59,6 +59,7 @@ typedef struct {
     const float *samples;
     int64_t count;
     bool loops;
+    int64_t first; /**< the place of samples[0] */
 } Stored;
 
 /** One block's read of stored samples. Its gain runs straight from the block's start to its end. */

@@ -13,7 +13,7 @@ typedef struct {
 } SignalOptions;
 
 static const Key OPTION_KEYS[] = {
-    {"level", &NUMBER_TYPE, offsetof(SignalOptions, level_db), NULL, -100, 200, "dB", NULL},
+    {"level-db", &NUMBER_TYPE, offsetof(SignalOptions, level_db), NULL, -100, 200, "dB", NULL},
     {"frequency", &NUMBER_TYPE, offsetof(SignalOptions, hz), "1000", 10, 90000, "Hz", NULL},
     {"duration", &NUMBER_TYPE, offsetof(SignalOptions, duration_s), "10", 0.1, 600, "s", NULL},
     {"noise", &BOOL_TYPE, offsetof(SignalOptions, is_noise), NULL, 0, 0, NULL, NULL},

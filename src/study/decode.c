@@ -155,7 +155,7 @@ bool decode_file(Arena *arena, const char *from_path, const char *to_path,
         report_warning(
             report,
             "%s: this may not be ambiX: channels 2 to 4 differ from channel 1 by %+.1f dB. "
-            "Convert A-format or Furse-Malham first; for N3D, add --n3d",
+            "Convert A-format or Furse-Malham first; for N3D, add --normalization n3d",
             from_path, imbalance_db);
     }
     return audio_out_finish(out, report);

@@ -10,13 +10,15 @@
 
 typedef struct {
     int method;
-    bool is_n3d;
+    int normalization;
     const char *tracker;
     const cJSON *passed;
 } DecodeOptions;
 
 static const char *const METHODS[] = {"magls", "ls"};
 static const Type METHOD_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(METHODS)};
+static const char *const NORMALIZATIONS[] = {"sn3d", "n3d"};
+static const Type NORMALIZATION_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(NORMALIZATIONS)};
 static const Type PASSED_TYPE = {.kind = KIND_TEXT, .deferred = true};
 
 #define PASSED(name)                                                                               \
@@ -25,7 +27,8 @@ static const Type PASSED_TYPE = {.kind = KIND_TEXT, .deferred = true};
 /** Those that are passed on are read as a scene's listener, and from "format" on as its output. */
 static const Key OPTION_KEYS[] = {
     {"method", &METHOD_TYPE, offsetof(DecodeOptions, method), NULL, 0, 0, NULL, NULL},
-    {"n3d", &BOOL_TYPE, offsetof(DecodeOptions, is_n3d), NULL, 0, 0, NULL, NULL},
+    {"normalization", &NORMALIZATION_TYPE, offsetof(DecodeOptions, normalization), NULL, 0, 0, NULL,
+     NULL},
     {"tracker", &FILE_TYPE, offsetof(DecodeOptions, tracker), NULL, 0, 0, NULL, NULL},
     PASSED("yaw"),
     PASSED("pitch"),
@@ -133,7 +136,7 @@ static void keep_keys_of(const Type *type, cJSON *root) {
 }
 
 bool decode_plan(Arena *arena, const char *path, const char *const *options, DecodePlan *plan) {
-    DecodeOptions chosen = {0};
+    DecodeOptions chosen = {.normalization = -1};
     const char **all = NULL;
     Reader reader;
     Shelf shelf = {.arena = arena};
@@ -141,7 +144,8 @@ bool decode_plan(Arena *arena, const char *path, const char *const *options, Dec
     *plan = (DecodePlan){path, .fits_magnitudes = chosen.method == 0};
     TRY(audio_in_open(arena, path, &plan->in));
     plan->format = audio_in_format(plan->in);
-    plan->format.is_n3d |= chosen.is_n3d;
+    plan->format.is_n3d =
+        chosen.normalization < 0 ? plan->format.is_n3d : chosen.normalization == 1;
     TRY(check_input(plan, arena->report) &&
         extend_options(arena, plan, chosen.tracker, options, &all));
     TRY(options_open(arena, "decode", all, &OPTIONS_TYPE, &reader));

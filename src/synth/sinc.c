@@ -46,6 +46,7 @@ bool sinc_open(Arena *arena, const Kernels *kernels, Sinc *sinc) {
 }
 
 static double stored_at(const Stored *stored, int64_t index) {
+    index -= stored->first;
     if (stored->loops) {
         return stored->samples[index - floor_divide(index, stored->count) * stored->count];
     }
@@ -78,6 +79,7 @@ void sinc_read(const Sinc *sinc, const Tap *tap, double narrowing, float *sample
     const double span = reading_time_s(&tap->place, READING_SAMPLES) - tap->place.c[0];
     int64_t first = (int64_t)floor(tap->place.c[0]);
     const double within = tap->place.c[0] - (double)first;
+    first -= stored->first; // only now, or the fraction would be rounded by where a chunk begins
     first -= stored->loops ? floor_divide(first, stored->count) * stored->count : 0;
     const double room = STORED_MARGIN - SINC_TAPS;
     if (narrowing > 1 || span < 0 || (double)first < -room ||

@@ -1,0 +1,96 @@
+/* libFuzzer's entry. scripts/fuzz runs it in an empty folder, with READER naming one of READERS. */
+#include <earshot/earshot.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FRAMES = 64, MOST_CHANNELS = 256 };
+
+#define SCENE(source)                                                                              \
+    "{\"duration\": 0.5, \"parameters\": {\"speed\": 50, \"a\": -2, \"word\": \"pink\"},"          \
+    "\"output\": {\"format\": \"mono\", \"sample_rate\": 8000}, \"sources\": [{" source "}]}"
+#define TONE "\"sound\": {\"type\": \"tone\"}"
+
+/** The input is saved as `file`. The scene names it, or with none it is the scene. */
+static const struct {
+    const char *name, *file, *scene;
+} READERS[] = {
+    {"scene", "input.json", NULL},
+    {"model", "input.json", SCENE("\"sound\": {\"type\": \"model\", \"file\": \"input.json\"}")},
+    {"gpx", "input.gpx", SCENE(TONE ", \"position\": {\"file\": \"input.gpx\"}")},
+    {"table", "input.csv", SCENE(TONE ", \"position\": {\"file\": \"input.csv\"}")},
+    {"table", "input.csv", SCENE(TONE ", \"gain_db\": {\"file\": \"input.csv\", \"column\": 2}")},
+    {"expression", NULL, SCENE(TONE)},
+};
+
+static void save(const char *path, const void *bytes, size_t size) {
+    FILE *file = fopen(path, "wbe");
+    if (!file || fwrite(bytes, 1, size, file) != size || fclose(file) != 0) {
+        abort();
+    }
+}
+
+/** A refusal must have words, and what is accepted must give finite samples. */
+static void check(EarshotContext *context, EarshotStatus status, EarshotScene *scene) {
+    float samples[FRAMES * MOST_CHANNELS];
+    const int64_t frames = status ? 0 : earshot_scene_frames(scene);
+    const int64_t count = frames < FRAMES ? frames : FRAMES;
+    status = status ? status : earshot_render(context, scene, (frames - count) / 2, count, samples);
+    for (int64_t i = 0; !status && i < count * earshot_scene_channels(scene); i++) {
+        if (!isfinite(samples[i])) {
+            abort();
+        }
+    }
+    if (status && !earshot_error(context)[0]) {
+        abort();
+    }
+    earshot_scene_free(scene);
+}
+
+static void run(EarshotContext *context, size_t reader, const char *bytes, size_t size) {
+    const char *file = READERS[reader].file;
+    const char *text = READERS[reader].scene;
+    char setting[4096];
+    const char *settings[] = {file ? NULL : setting, NULL};
+    EarshotScene *scene = NULL;
+    if (file) {
+        save(file, bytes, size);
+    } else {
+        snprintf(setting, sizeof setting, "sources.1.gain_db=%.*s", (int)size, bytes);
+    }
+    const EarshotStatus status =
+        text ? earshot_scene_parse(context, text, "a.json", settings, &scene)
+             : earshot_scene_load(context, file, NULL, &scene);
+    check(context, status, scene);
+}
+
+/** Tables of words go another way than tables of figures. */
+static void run_as_conditions(EarshotContext *context) {
+    static const char TEXT[] = SCENE(TONE);
+    save("batch.json", TEXT, strlen(TEXT));
+    earshot_batch(context, "batch.json", "out/{index}.wav",
+                  (const char *[]){"table=input.csv", "dry-run=true", NULL});
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes,
+                           size_t size); // NOLINT(readability-identifier-naming)
+int LLVMFuzzerTestOneInput(const uint8_t *bytes,
+                           size_t size) { // NOLINT(readability-identifier-naming)
+    const char *name = getenv("READER");
+    EarshotContext *context = earshot_context_new();
+    if (!name || !context) {
+        abort();
+    }
+    earshot_set_threads(context, 1);
+    for (size_t reader = 0; reader < sizeof READERS / sizeof *READERS; reader++) {
+        if (strcmp(READERS[reader].name, name) == 0) {
+            run(context, reader, (const char *)bytes, size);
+        }
+    }
+    if (strcmp(name, "table") == 0) {
+        run_as_conditions(context);
+    }
+    earshot_context_free(context);
+    return 0;
+}
