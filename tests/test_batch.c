@@ -156,6 +156,15 @@ TEST(a_mistake_is_placed_before_anything_is_written) {
     }
 }
 
+TEST(a_table_may_shout_its_names_and_a_failed_formula_is_no_remark) {
+    write_text("a.json", scene_text(0.01, "", "{'name': 'car', " NOISE "}"));
+    write_text("a.csv", "SOURCES.CAR.LEVEL_DB,SEED\n60,1\n# a remark\n70,2\n");
+    assert_string_equal(shell("earshot batch a.json --table a.csv -o {index}.wav --dry-run").out,
+                        "1.wav\n2.wav\n");
+    write_text("a.csv", "sources.car.level_db,seed\n#DIV/0!,1\n70,2\n");
+    assert_says(shell("earshot batch a.json --table a.csv -o {index}.wav").said, "a.csv:2|#DIV/0!");
+}
+
 TEST_MAIN(CASE(the_manifest_has_each_file_with_its_levels_and_checksum),
           CASE(a_table_as_a_spreadsheet_saves_it_gives_the_conditions),
           CASE(draws_fill_their_range_evenly_and_repeat),
@@ -164,4 +173,5 @@ TEST_MAIN(CASE(the_manifest_has_each_file_with_its_levels_and_checksum),
           CASE(shards_that_run_at_once_make_the_whole_batch),
           CASE(a_killed_batch_leaves_whole_files_and_goes_on),
           CASE(names_stay_text_and_within_the_folder),
-          CASE(a_mistake_is_placed_before_anything_is_written))
+          CASE(a_mistake_is_placed_before_anything_is_written),
+          CASE(a_table_may_shout_its_names_and_a_failed_formula_is_no_remark))

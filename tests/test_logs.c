@@ -96,8 +96,26 @@ TEST(a_bad_track_is_named_with_its_line) {
     }
 }
 
+TEST(the_other_cells_tell_thousands_from_decimals_and_gaps_are_passed_over) {
+    static const char *const TABLES[] = {
+        "t,rpm\n0,\"1,200.0\"\n2,\"2,400\"\n", "t;rpm\n0,0;1.200\n2,0;2.400\n",
+        "t\trpm\n0.0\t1,200\n2.0\t2,400\n", "t;rpm\n0;1200\n2,000;2400\n",
+        "t,x,rpm\n0,1,1200\n1,1,NaN\n#N/A,1,9\n2.000,1,2400\n"};
+    const Wave wanted = render_mono(2, ENGINE, "[[0, 1200], [2, 2400]]");
+    EACH(i, TABLES) {
+        write_text("run.csv", TABLES[i]);
+        assert_above(
+            worst_snr(render_mono(2, ENGINE, "{'file': 'run.csv', 'column': 'rpm'}"), wanted), 100);
+    }
+    write_text("run.csv", "t\trpm\n0\t1,200\n2\t2,400\n");
+    assert_says(
+        warning(scene_text(1, "", text("{" ENGINE "}", "{'file': 'run.csv', 'column': 2}"))),
+        "run.csv:2|1,200|thousands");
+}
+
 TEST_MAIN(CASE(a_table_is_the_same_path_however_it_was_saved),
           CASE(latitude_and_longitude_become_metres_north_and_west),
           CASE(smoothing_takes_gps_jitter_out_of_the_pitch), CASE(a_column_drives_a_curve),
           CASE(a_tracked_head_turns_the_short_way_through_north),
-          CASE(a_bad_track_is_named_with_its_line))
+          CASE(a_bad_track_is_named_with_its_line),
+          CASE(the_other_cells_tell_thousands_from_decimals_and_gaps_are_passed_over))

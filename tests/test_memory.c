@@ -113,7 +113,11 @@ static EarshotStatus fresh_batch(EarshotContext *context) {
     allocations_left = -1;
     shell("rm -rf set");
     allocations_left = left;
-    return batch(context);
+    const EarshotStatus status = batch(context);
+    if (status != EARSHOT_OK) {
+        remove("set/manifest.csv"); // it lists what was finished
+    }
+    return status;
 }
 
 static EarshotStatus fingerprint(EarshotContext *context) {

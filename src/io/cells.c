@@ -82,10 +82,20 @@ static char *cut_cell(Cutter *cutter, char *ending) {
     return cell_trimmed(cell);
 }
 
+/** A spreadsheet's failed formula begins with # too. */
+static bool begins_remark(const char *line) {
+    static const char *const ERRORS[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+    for (size_t i = 0; i < sizeof ERRORS / sizeof *ERRORS && line[0] == '#'; i++) {
+        TRY(strncmp(line, ERRORS[i], strlen(ERRORS[i])) != 0);
+    }
+    return line[0] == '#' || line[0] == '%';
+}
+
 void cutter_next(Cutter *cutter, Row *row) {
     row->count = row->filled = row->figures = 0;
     row->line = ++cutter->lines_read;
-    row->is_remark = cutter->rest[0] == '#' || cutter->rest[0] == '%';
+    row->is_remark = begins_remark(cutter->rest);
     cutter->rest += row->is_remark;
     for (char ending = ' '; ending && ending != '\n';) {
         char *cell = cut_cell(cutter, &ending);

@@ -61,7 +61,8 @@ static bool refuse_found(Scanner *s, const char *expected) {
     if (*s->at == '\'' || begins(s->at, "“") || begins(s->at, "”") || begins(s->at, "„")) {
         return REFUSE(s, "expected %s; JSON takes only straight double quotes (\")", expected);
     }
-    return REFUSE(s, "expected %s", expected);
+    return begins(s->at, "```") ? REFUSE(s, "this line of ``` is Markdown, not JSON; remove it")
+                                : REFUSE(s, "expected %s", expected);
 }
 
 static bool is_escape(const char *backslash) {

@@ -77,7 +77,13 @@ static bool read_text(const Reader *reader, const cJSON *node, const char **fiel
     if (!cJSON_IsString(node) || !node->valuestring[0]) {
         return REFUSE_AT(reader, node, "expected text in double quotes, and not empty");
     }
-    *field = arena_copy_text(reader->arena, node->valuestring);
+    const char *text = node->valuestring + strspn(node->valuestring, " ");
+    int length = (int)strlen(text);
+    while (length > 0 && text[length - 1] == ' ') {
+        length--;
+    }
+    *field = length ? arena_print(reader->arena, "%.*s", length, text)
+                    : arena_copy_text(reader->arena, node->valuestring);
     return *field != NULL;
 }
 

@@ -36,6 +36,7 @@ static bool parse_value(const Change *change, const char *typed, cJSON **value) 
     const bool mistaken = !parsed && (*typed == '[' || *typed == '{');
     *value = parsed ? cJSON_Duplicate(json.root, true) : NULL;
     arena_free(&scratch);
+    TRY(quiet.fault != FAULT_MEMORY || FAIL_MEMORY(change->arena->report));
     if (mistaken) {
         return REFUSE(change, "%s", quiet.message);
     }
@@ -61,10 +62,11 @@ static bool put(const Change *change, cJSON *parent, cJSON *old, const char *key
 
 static bool path_begins(const char *path, const char *name) {
     const size_t length = strlen(name);
-    return strncmp(path, name, length) == 0 && (path[length] == '.' || !path[length]);
+    return strncasecmp(path, name, length) == 0 && (path[length] == '.' || !path[length]);
 }
 
-/** The item that `path` begins with. A name may hold dots, so the longest one wins. */
+/** The item that `path` begins with. A name may hold dots, so the longest one wins, and of
+ * those the one in the same letter case. */
 static bool find_item(const Change *change, const cJSON *list, char *path, cJSON **found,
                       size_t *length) {
     char *after = NULL;
@@ -76,7 +78,8 @@ static bool find_item(const Change *change, const cJSON *list, char *path, cJSON
     *length = 0;
     for (cJSON *item = list->child; item; item = item->next, index++) {
         const char *name = json_item_name(list, item, index, spare);
-        if (path_begins(path, name) && strlen(name) > *length) {
+        const bool is_exact = strncmp(path, name, strlen(name)) == 0;
+        if (path_begins(path, name) && strlen(name) + is_exact > *length) {
             *found = item;
             *length = strlen(name);
         }

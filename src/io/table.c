@@ -3,6 +3,7 @@
 #include "base/suggest.h"
 #include "io/cells.h"
 #include "io/clock_time.h"
+#include "io/thousands.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -128,6 +129,7 @@ bool table_parse(Arena *arena, const char *path, char *text, Table *table) {
             words[1] = row;
         }
     }
+    thousands_settle(table, cutter.separator, arena->report);
     return table->rows > 0 || FAIL(arena->report, FAULT_INPUT,
                                    "%s: no row has two numbers; save the table as CSV", path);
 }
@@ -174,6 +176,7 @@ bool table_parse_words(Arena *arena, const char *path, char *text, Table *table)
             TRY(add_row(table, &row, arena->report));
         }
     }
+    thousands_settle(table, cutter.separator, arena->report);
     return table->rows > 0 ||
            FAIL(arena->report, FAULT_INPUT,
                 "%s: the table has no rows; write a row of names, and the values below it", path);
@@ -216,10 +219,23 @@ bool table_column(const Table *table, const char *typed, int *column, Report *re
                                                   : "it has no names, so give a number");
 }
 
+/** As MATLAB, R, pandas and spreadsheets write it. */
+static bool is_missing(const char *cell) {
+    static const char *const WORDS[] = {"", "nan", "na", "n/a", "#n/a"};
+    bool found = false;
+    for (size_t i = 0; i < sizeof WORDS / sizeof *WORDS; i++) {
+        found |= strcasecmp(cell, WORDS[i]) == 0;
+    }
+    return found;
+}
+
 bool table_number(const Table *table, int row, int column, double *value, Report *report) {
     const char *cell = table_cell(table, row, column);
+    if (cell_number(cell, value) || clock_time_parse(cell, value)) {
+        return true;
+    }
     *value = NAN;
-    return !cell[0] || cell_number(cell, value) || clock_time_parse(cell, value) ||
+    return is_missing(cell) ||
            FAIL(report, FAULT_INPUT,
                 "%s:%d: \"%s\" in column %d is not a number; correct it, or leave the cell empty",
                 table->path, table->lines[row], cell, column + 1);

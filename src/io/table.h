@@ -25,7 +25,8 @@ int table_find(const Table *table, const char *names);
 /** By its name, or by its number from 1. */
 bool table_column(const Table *table, const char *typed, int *column, Report *report);
 
-/** An empty cell is NAN. Decimal commas are read, and clock times as seconds. */
+/** An empty cell, or one that says NaN or NA, is NAN. Decimal commas are read, and clock times as
+ * seconds. */
 bool table_number(const Table *table, int row, int column, double *value, Report *report);
 
 static inline const char *table_cell(const Table *table, int row, int column) {

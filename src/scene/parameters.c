@@ -77,10 +77,12 @@ const char *parameter_text(const cJSON *parameter, char spare[32]) {
 
 /** The node keeps its key and its place. */
 static bool become(const Scope *scope, cJSON *node, const cJSON *value) {
-    char *text = cJSON_IsString(value) ? strdup(value->valuestring) : NULL;
-    TRY(text || !cJSON_IsString(value) || FAIL_MEMORY(scope->reader->arena->report));
-    cJSON_free(node->valuestring);
-    node->valuestring = text;
+    cJSON *copy = cJSON_Duplicate(value, false);
+    TRY(copy || FAIL_MEMORY(scope->reader->arena->report));
+    char *old_text = node->valuestring;
+    node->valuestring = copy->valuestring;
+    copy->valuestring = old_text;
+    cJSON_Delete(copy);
     node->valuedouble = value->valuedouble;
     node->type = value->type;
     return true;

@@ -10,7 +10,7 @@ enum { FRAMES = 64, MOST_CHANNELS = 256 };
 #define SCENE(source)                                                                              \
     "{\"duration\": 0.5, \"parameters\": {\"speed\": 50, \"a\": -2, \"word\": \"pink\"},"          \
     "\"output\": {\"format\": \"mono\", \"sample_rate\": 8000}, \"sources\": [{" source "}]}"
-#define TONE "\"sound\": {\"type\": \"tone\"}"
+#define TONE "\"sound\": {\"type\": \"tone\", \"frequency\": 440}"
 
 /** The input is saved as `file`. The scene names it, or with none it is the scene. */
 static const struct {
