@@ -18,7 +18,7 @@ peers = static_library('peers', 'peers/spatialaudio.cpp',
 
 names = [
   'analysis', 'batch', 'bounces', 'command', 'decode', 'ears', 'events', 'kernels', 'levels',
-  'library', 'logs', 'measured', 'memory', 'meters', 'motion', 'oscillators', 'outdoors',
+  'library', 'limits', 'logs', 'measured', 'memory', 'meters', 'motion', 'oscillators', 'outdoors',
   'parameters', 'properties', 'quantify', 'scene_files', 'space', 'tonal_models', 'validation',
   'vehicles',
 ]

@@ -48,10 +48,11 @@ static bool takes(Parser *p, char symbol) {
 }
 
 static bool expected(const Parser *p, const char *what) {
-    return FAIL(p->names->report, FAULT_INPUT,
-                "expected %s at character %d of \"%s\"; write arithmetic as in \"2 * $x\", or text "
-                "as in \"${x}.wav\"",
-                what, (int)(p->at - p->text) + 1, p->text);
+    return FAIL(
+        p->names->report, FAULT_INPUT,
+        "expected %s at character %d of \"%.200s\"; write arithmetic as in \"2 * $x\", or text "
+        "as in \"${x}.wav\"",
+        what, (int)(p->at - p->text) + 1, p->text);
 }
 
 static bool parse_sum(Parser *p, double *value);
@@ -130,8 +131,8 @@ static bool parse_sum(Parser *p, double *value) {
 bool expression_value(const char *text, const Names *names, double *value) {
     Parser parser = {text, text, names, 0};
     TRY(parse_sum(&parser, value) && (!*parser.at || expected(&parser, "+, -, *, / or ^")));
-    return isfinite(*value) ||
-           FAIL(names->report, FAULT_INPUT,
-                "\"%s\" has no finite value; check for a division by 0 or the root of a negative",
-                text);
+    return isfinite(*value) || FAIL(names->report, FAULT_INPUT,
+                                    "\"%.200s\" has no finite value; check for a division by 0 or "
+                                    "the root of a negative",
+                                    text);
 }

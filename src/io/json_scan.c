@@ -6,6 +6,9 @@
 
 enum { MAX_DEPTH = 64, MAX_NUMBER_LENGTH = 63 };
 
+/** Each value takes about 100 bytes as a tree. Models, which alone have bulk, are exempt. */
+enum { MAX_VALUES = 2500000 };
+
 typedef struct {
     char *text;
     char *at;
@@ -207,6 +210,8 @@ static bool scan_bulk_row(Scanner *s) {
 
 static bool note_offset(Scanner *s, const char *start) {
     const int offset = (int)(start - s->text);
+    TRY(s->bulk || s->offsets->count < MAX_VALUES ||
+        REFUSE(s, "more than %d values; keep long curves and paths in CSV files", MAX_VALUES));
     return list_append(s->offsets, &offset, s->report);
 }
 

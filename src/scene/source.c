@@ -12,8 +12,6 @@
 #define STEADY_TURN 0.25
 #define DEFAULT_FADE_S 0.005
 
-enum { MAX_EVENTS_PER_S = 50000, MAX_AT_ONCE = 50000 };
-
 typedef struct {
     Source source;
     const cJSON *sound, *position, *measured;
@@ -82,18 +80,6 @@ static bool set_facing(Reader *reader, const cJSON *node, const Surroundings *ar
 static bool check_parts(const Reader *reader, const cJSON *node, const Air *air,
                         const Source *source) {
     const PartBounds *parts = &source->sound.part_bounds;
-    if (parts->events_per_s > MAX_EVENTS_PER_S) {
-        return REFUSE_AT(
-            reader, node,
-            "up to %.0f events a second, which is past the limit of %d; lower the rate",
-            parts->events_per_s, MAX_EVENTS_PER_S);
-    }
-    if (parts->at_once > MAX_AT_ONCE) {
-        return REFUSE_AT(reader, node,
-                         "about %.0f events would sound at once, which is past the limit of %d; "
-                         "lower the rate, or shorten the events",
-                         parts->at_once, MAX_AT_ONCE);
-    }
     if (parts->speed_mps > 0 &&
         parts->speed_mps + source->emitter.path.bounds.speed_mps >= air->speed_of_sound_mps) {
         return REFUSE_AT(reader, node,

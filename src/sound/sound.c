@@ -6,6 +6,8 @@
 /** The level of a sound that has none of its own. */
 #define DEFAULT_LEVEL_DB 70
 
+enum { MAX_EVENTS_PER_S = 50000, MAX_AT_ONCE = 50000 };
+
 static const Type *const FORMS[] = {
     &NOISE_SOUND.type,      &TONE_SOUND.type,    &PARTIALS_SOUND.type, &MODEL_SOUND.type,
     &POPULATION_SOUND.type, &WIND_SOUND.type,    &WAVES_SOUND.type,    &WHOOSH_SOUND.type,
@@ -21,11 +23,29 @@ const Type SOUND_TYPE = {.kind = KIND_FORMS,
                          .forms = FORMS,
                          .deferred = true};
 
+/** Before any level is worked out, since that visits every part. */
+static bool check_density(const Reader *reader, const cJSON *node, const PartBounds *parts) {
+    if (parts->events_per_s > MAX_EVENTS_PER_S) {
+        return REFUSE_AT(
+            reader, node,
+            "up to %.0f events a second, which is past the limit of %d; lower the rate",
+            parts->events_per_s, MAX_EVENTS_PER_S);
+    }
+    if (parts->at_once > MAX_AT_ONCE) {
+        return REFUSE_AT(reader, node,
+                         "about %.0f events would sound at once, which is past the limit of %d; "
+                         "lower the rate or the count, or shorten the events",
+                         parts->at_once, MAX_AT_ONCE);
+    }
+    return true;
+}
+
 bool sound_read(Reader *reader, const cJSON *node, const SoundContext *context, Sound *sound) {
     const Type *form = NULL;
     TRY(pick_form(reader, &SOUND_TYPE, node, &form));
     *sound = sound_silence();
     TRY(((const SoundType *)form)->read(reader, node, context, sound));
+    TRY(check_density(reader, node, &sound->part_bounds));
     if (!sound->has_own_level) {
         sound_scale_to(sound, power_from_level(DEFAULT_LEVEL_DB), context);
     }

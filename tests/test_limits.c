@@ -1,0 +1,70 @@
+/* Each limit of docs/limits.md is refused in words, and an interrupted run leaves nothing. */
+#include "support/scenes.h"
+
+#include <string.h>
+
+static char *repeated(const char *piece, size_t count) {
+    const char *quoted = text("%s", piece);
+    const size_t length = strlen(quoted);
+    char *all = test_alloc(count * length + 1, 1);
+    for (size_t i = 0; i < count * length; i++) {
+        all[i] = quoted[i % length];
+    }
+    return all;
+}
+
+static const char *refused_sound(const char *sound) {
+    return refusal(scene_text(1, "", text("{'sound': %s}", sound)));
+}
+
+static const char *swarm_of(const char *sound, int count) {
+    return text("{'type': 'population', 'count': %d, 'sound': %s}", count, sound);
+}
+
+TEST(too_much_of_anything_in_a_scene_is_refused) {
+    assert_says(refusal(scene_text(1e7, "", "")), "duration|1000000 s");
+    assert_says(refusal(scene_text(1, "", repeated("{},", 100001))), "100000 sources|split");
+    assert_says(refusal(scene_text(1, "", repeated("0,", 2500001))), "2500000 values|CSV");
+    assert_says(refusal(repeated("[", 65)), "nested more than 64");
+    assert_says(refusal(scene_text(1, text("'walls': [%s],", repeated("{},", 101)), "")),
+                "100 walls");
+    assert_says(
+        refused_sound(text("{'type': 'partials', 'partials': [%s]}", repeated("{},", 10001))),
+        "10000 partials");
+    assert_says(refusal(scene_text(1, "'parameters': {'a': 1},",
+                                   text("{" NOISE ", 'level_db': '%s$a'}", repeated("(", 3000)))),
+                "less nesting|write arithmetic");
+}
+
+TEST(swarms_of_swarms_are_refused_before_their_level_is_sought) {
+    const char *drop = "{'type': 'drop'}";
+    assert_says(refused_sound("{'type': 'population', 'rate': 50001, 'sound': {'type': 'drop'}}"),
+                "events a second|50000");
+    assert_says(refused_sound(swarm_of(swarm_of(swarm_of(drop, 10000), 10000), 10000)),
+                "100000000 events would sound at once|count");
+}
+
+TEST(a_scene_that_includes_itself_is_refused) {
+    write_text("a.json", scene_text(1, "", "{'include': 'a.json'}, {'include': 'a.json'}"));
+    assert_says(shell("earshot check a.json").said, "a.json:1|includes itself");
+}
+
+TEST(a_signal_or_a_closed_pipe_leaves_no_file) {
+    static const char *const SIGNALS[] = {"INT", "TERM", "KILL"};
+    write_text("a.json", scene_text(1e6, "", repeated("{" NOISE "},", 100)));
+    EACH(i, SIGNALS) {
+        assert_int_not_equal(
+            shell(text("timeout -s %s 0.3 earshot render a.json", SIGNALS[i])).status, 0);
+        assert_int_equal(count_files("."), 1);
+    }
+    const Ran ran =
+        shell("earshot batch a.json --set duration=0.01 --set sources=[] --vary seed=1..3000 "
+              "-o a-long-name-that-fills-the-pipe-{index}.wav --dry-run | head -n 1");
+    assert_string_equal(ran.said, "");
+    assert_int_equal(count_files("."), 1);
+}
+
+TEST_MAIN(CASE(too_much_of_anything_in_a_scene_is_refused),
+          CASE(swarms_of_swarms_are_refused_before_their_level_is_sought),
+          CASE(a_scene_that_includes_itself_is_refused),
+          CASE(a_signal_or_a_closed_pipe_leaves_no_file))
