@@ -1,6 +1,8 @@
 /* libFuzzer's entry. scripts/fuzz runs it in an empty folder, with READER naming one of READERS. */
+#include <ctype.h>
 #include <earshot/earshot.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,10 +75,42 @@ static void run_as_conditions(EarshotContext *context) {
                   (const char *[]){"table=input.csv", "dry-run=true", NULL});
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *bytes,
-                           size_t size); // NOLINT(readability-identifier-naming)
-int LLVMFuzzerTestOneInput(const uint8_t *bytes,
-                           size_t size) { // NOLINT(readability-identifier-naming)
+// NOLINTBEGIN(readability-identifier-naming): libFuzzer fixes these names
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room);
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed);
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+// NOLINTEND(readability-identifier-naming)
+
+static bool is_of_number(uint8_t byte) {
+    return byte && strchr("0123456789.-", byte);
+}
+
+/** Most changes of bytes only break the syntax, so every other one puts an extreme for a number. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed) {
+    static const char *const EXTREMES[] = {
+        "0",   "1",   "-1",   "1e-300", "1e-9", "0.001", "0.02", "0.5", "20",   "96",    "180",
+        "200", "343", "1000", "10000",  "2e5",  "1e6",   "-1e6", "1e7", "1e18", "1e308", "-1e308"};
+    const char *extreme = EXTREMES[seed / 2 % (sizeof EXTREMES / sizeof *EXTREMES)];
+    const size_t length = strlen(extreme);
+    size_t from = size ? seed / 64 % size : 0;
+    while (from < size && (!isdigit(bytes[from]) || (from && is_of_number(bytes[from - 1])))) {
+        from++;
+    }
+    size_t end = from;
+    while (end < size && is_of_number(bytes[end])) {
+        end++;
+    }
+    if (seed % 2 || from == size || size + length > room) {
+        return LLVMFuzzerMutate(bytes, size, room);
+    }
+    memmove(bytes + from + length, bytes + end, size - end);
+    for (size_t i = 0; i < length; i++) {
+        bytes[from + i] = (uint8_t)extreme[i];
+    }
+    return from + length + size - end;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     const char *name = getenv("READER");
     EarshotContext *context = earshot_context_new();
     if (!name || !context) {
