@@ -104,6 +104,14 @@ TEST(a_group_or_one_member_can_be_heard_alone) {
     assert_says(shell("earshot render a.json --only bus.b").said, "level 70.0");
 }
 
+/** Its sound left 50 minutes earlier, and its firing cycles are counted from then. */
+TEST(an_engine_1000_km_away_keeps_its_pitch_and_level) {
+    const Wave x =
+        render_mono(0.5, "'sound': {'type': 'engine', 'orders': [[2, 190]], 'rpm': {'by': 'speed', "
+                         "'points': [[0, 3000], [9, 6000]]}}, 'position': [1e6, 0, 0]");
+    assert_near(line_level(x, 100), 70, 0.05);
+}
+
 TEST_MAIN(CASE(an_order_has_the_level_of_its_table_at_that_rpm),
           CASE(the_rpm_follows_the_speed_through_the_gears),
           CASE(grains_hold_any_rpm_with_the_level_that_it_had),
@@ -112,4 +120,5 @@ TEST_MAIN(CASE(an_order_has_the_level_of_its_table_at_that_rpm),
           CASE(an_rpm_outside_the_recording_is_named_with_its_time),
           CASE(an_electric_car_is_quieter_when_slow_and_warns_only_then),
           CASE(a_vehicle_takes_its_speed_from_its_path), CASE(a_member_of_a_group_turns_with_it),
-          CASE(a_group_or_one_member_can_be_heard_alone))
+          CASE(a_group_or_one_member_can_be_heard_alone),
+          CASE(an_engine_1000_km_away_keeps_its_pitch_and_level))

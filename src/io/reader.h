@@ -15,6 +15,7 @@ struct Reader {
     RandomKey random;
     /** The scene's duration, over which curves prepare their integrals. */
     double duration_s;
+    double lead_s;             /**< what is heard at time 0 left the source this much earlier */
     List *files;               /**< gets the name of each file that is read; may be NULL */
     const Drive *drive;        /**< what curves may follow in place of time; NULL: nothing */
     const Curve *rpm;          /**< the same, within an engine */

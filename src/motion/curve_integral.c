@@ -59,14 +59,14 @@ bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve) {
     if (!curve->form || curve->integral.at) {
         return true;
     }
-    // What is heard at time 0 left a distant source well before. Earlier still is slow but right.
-    double time_s = -10 - reader->duration_s / 2;
+    // The margin is for parts and echoes. Earlier still is slow but right.
+    double time_s = -10 - greater(reader->duration_s / 2, reader->lead_s);
     const double end_s = reader->duration_s + 1;
     const int pieces = count_pieces(curve, time_s, end_s);
     if (pieces > MAX_PIECES) {
         return REFUSE_AT(reader, node,
-                         "this curve swings too often for so long a scene; lower its "
-                         "rate, or shorten the duration");
+                         "this curve swings too often for so long a scene or so far a source; "
+                         "lower its rate, shorten the duration, or come nearer");
     }
     const int stride = pieces / MAX_CHECKPOINTS + 1;
     Checkpoints *table = NULL;

@@ -107,6 +107,17 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
     return set_level(reader, node, &context, keys);
 }
 
+static double lead_s(const Surroundings *around, const Emitter *emitter) {
+    double most_s = 0;
+    for (int i = 0; i < around->receiver_count; i++) {
+        const Motion ear = path_at(&around->receivers[i], 0);
+        most_s = greater(
+            most_s,
+            -arrival_at(emitter, around->world->air.speed_of_sound_mps, &ear, 0).emission_s);
+    }
+    return most_s;
+}
+
 /** The keys before this one say where the source is, and the rest may follow that. */
 static const char FIRST_CURVE[] = "gain_db";
 
@@ -125,6 +136,7 @@ bool source_read(Reader *scene_reader, const cJSON *node, const char *name,
                           &keys.source));
     Drive drive = {keys.source.emitter.path, around->listener->path, 0, keys.source.nearest_m};
     reader.drive = &drive;
+    reader.lead_s = lead_s(around, &keys.source.emitter);
     reader.random = keys.source.random;
     TRY(read_keys(&reader, &SOURCE_TYPE, node, FIRST_CURVE, NULL, &keys));
     drive.start_s = keys.source.start_s = isnan(keys.start_s) ? 0 : keys.start_s;
