@@ -131,7 +131,7 @@ function save() {
     const [first, second = ""] = trials[i].map((index) => PLAN.sounds[index].file);
     return [PLAN.id, participant, i + 1, first, second, PAIRS ? "AB"[answer] : answer, seconds];
   });
-  const text = ["test,participant,trial,a,b,answer,seconds", ...rows.map((row) => row.map(cell).join(","))];
+  const text = ["test,participant,trial,a,b,answer,answer_time_s", ...rows.map((row) => row.map(cell).join(","))];
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff" + text.join("\n") + "\n"], { type: "text/csv" }));
   link.download = `answers-${participant.replace(/[^\p{L}\p{N}-]/gu, "_")}.csv`;

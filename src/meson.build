@@ -6,7 +6,7 @@ sources = files(
   'io/clock_time.c', 'io/digest.c', 'io/escape.c', 'io/expression.c', 'io/folder.c', 'io/gpx.c',
   'io/json.c', 'io/json_scan.c', 'io/midi.c', 'io/midi_check.c', 'io/options.c', 'io/pcm16.c',
   'io/pen.c', 'io/reader.c', 'io/responses.c', 'io/scalars.c', 'io/schema.c', 'io/settings.c',
-  'io/table.c', 'io/text.c', 'io/thousands.c', 'io/whole_file.c',
+  'io/table.c', 'io/text.c', 'io/thousands.c', 'io/units.c', 'io/whole_file.c',
   'motion/curve.c', 'motion/curve_file.c', 'motion/curve_integral.c', 'motion/curve_mapped.c',
   'motion/curve_pairs.c', 'motion/curve_points.c', 'motion/curve_wave.c', 'motion/drive.c',
   'motion/facing.c', 'motion/listener.c', 'motion/log.c', 'motion/path.c', 'motion/path_file.c',

@@ -165,6 +165,15 @@ TEST(a_table_may_shout_its_names_and_a_failed_formula_is_no_remark) {
     assert_says(shell("earshot batch a.json --table a.csv -o {index}.wav").said, "a.csv:2|#DIV/0!");
 }
 
+TEST(foreign_units_and_peaks_past_full_scale_are_warned_of) {
+    write_text("a.json", scene_text(0.1, "'parameters': {'far': 1},",
+                                    "{" TONE(1000) ", 'position': ['$far', 0, 0]}"));
+    write_text("a.csv", "far (ft),seed\n3,1\n");
+    assert_says(shell("earshot batch a.json --table a.csv -o {index}.wav --match peak_dbfs=6").said,
+                "is in ft, and is not converted|+6.0 dBFS");
+    assert_int_equal(shell("earshot batch a.json --vary far=1..5:0 -o {index}.wav").status, 2);
+}
+
 TEST_MAIN(CASE(the_manifest_has_each_file_with_its_levels_and_checksum),
           CASE(a_table_as_a_spreadsheet_saves_it_gives_the_conditions),
           CASE(draws_fill_their_range_evenly_and_repeat),
@@ -174,4 +183,5 @@ TEST_MAIN(CASE(the_manifest_has_each_file_with_its_levels_and_checksum),
           CASE(a_killed_batch_leaves_whole_files_and_goes_on),
           CASE(names_stay_text_and_within_the_folder),
           CASE(a_mistake_is_placed_before_anything_is_written),
-          CASE(a_table_may_shout_its_names_and_a_failed_formula_is_no_remark))
+          CASE(a_table_may_shout_its_names_and_a_failed_formula_is_no_remark),
+          CASE(foreign_units_and_peaks_past_full_scale_are_warned_of))

@@ -95,6 +95,10 @@ TEST(the_calibration_tone_has_its_level_on_the_scenes_scale) {
     const Audio quad = read_audio("calibration.wav");
     assert_near(level(part(quad.channel[2], 2.1, 2.9)), 93.98 - 30, 0.4);
     assert_true(peak(part(quad.channel[2], 0, 2)) == 0);
+    assert_says(shell("earshot calibrate a.json --duration 1 --format 5.1").said,
+                "full scale of 110.00 dB");
+    const Audio surround = read_audio("calibration.wav");
+    assert_true(peak(surround.channel[3]) == 0 && surround.channel[3].count == 5 * RATE);
     assert_says(shell("earshot calibrate a.json --level-db 110").said, "clip|106 or less");
 }
 
@@ -108,7 +112,7 @@ TEST(a_finish_that_cannot_be_is_refused) {
     }
     write_text("a.json",
                scene_text(1, "", "{'name': 'a/b', " NOISE "}, {'name': 'a_b', " NOISE "}"));
-    assert_says(shell("earshot render a.json --stems s").said, "share the stem a_b.wav");
+    assert_says(shell("earshot render a.json --stems s").said, "share the stem s/a_b.wav");
     assert_says(
         shell("earshot render a.json --set sources=[] --set output.normalize.lufs=-20").said,
         "silent");

@@ -185,6 +185,33 @@ TEST(help_and_version_go_to_standard_output) {
     assert_int_equal(shell("earshot").status, 2);
 }
 
+TEST(no_command_replaces_its_input_or_its_other_output) {
+    static const char *const LINES[] = {"render bell.json",
+                                        "render bell.json -o x.wav --stems .",
+                                        "render bell.json -o link.wav",
+                                        "render bell.json -o x.wav --labels track.csv",
+                                        "render bell.json -o x.wav --labels bell.json",
+                                        "calibrate bell.json -o bell.wav",
+                                        "batch bell.json -o bell.wav",
+                                        "fingerprint bell.wav -o bell.wav",
+                                        "fingerprint bell.wav -o bell.json",
+                                        "decode bell.wav -o bell.wav"};
+    save_wave("bell.wav", white_noise(0.1, RATE, 0.1, 1));
+    write_text("track.csv", "t,x,y\n0,1,1\n1,2,2\n");
+    write_text("bell.json", scene_text(0.1, "",
+                                       "{'name': 'bell', 'position': {'file': 'track.csv'}, "
+                                       "'sound': {'type': 'sample', 'file': 'bell.wav'}}"));
+    shell("ln -s bell.wav link.wav; sha256sum bell.* track.csv >sums");
+    EACH(i, LINES) {
+        const Ran ran = shell(text("earshot %s", LINES[i]));
+        assert_int_equal(ran.status, 2);
+        assert_says(ran.said, i == 4 ? ".csv" : "is not replaced");
+        assert_int_equal(shell("sha256sum -c sums").status, 0);
+    }
+    assert_says(shell("mkdir s; earshot render bell.json -o s/bell.wav --stems s").said,
+                "would replace the mix");
+}
+
 TEST_MAIN(CASE(the_bytes_do_not_depend_on_threads_or_the_clock),
           CASE(a_range_is_those_samples_of_the_whole_even_with_dither),
           CASE(sources_alone_sum_to_the_mix_and_ignore_their_order),
@@ -196,4 +223,5 @@ TEST_MAIN(CASE(the_bytes_do_not_depend_on_threads_or_the_clock),
           CASE(a_failed_render_leaves_the_earlier_file_and_no_other),
           CASE(memory_does_not_grow_with_duration), CASE(a_terminal_gets_a_progress_bar),
           CASE(every_example_renders_without_a_warning),
-          CASE(help_and_version_go_to_standard_output))
+          CASE(help_and_version_go_to_standard_output),
+          CASE(no_command_replaces_its_input_or_its_other_output))

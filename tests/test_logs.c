@@ -113,9 +113,24 @@ TEST(the_other_cells_tell_thousands_from_decimals_and_gaps_are_passed_over) {
         "run.csv:2|1,200|thousands");
 }
 
+TEST(a_unit_in_the_header_is_turned_into_the_keys) {
+    static const char *const TABLES[] = {"t,v (m/s)\n0,20\n1,20\n",
+                                         "t,v [mph]\n0,44.73872584\n1,44.73872584\n",
+                                         "t,speed_kmh\n0,72\n1,72\n", "t,v\n0,72\n1,72\n"};
+    const Wave wanted = render_mono(1, TONE(500) ", 'position': {'pass_by': {'speed': 20}}");
+    EACH(i, TABLES) {
+        write_text("v.csv", TABLES[i]);
+        assert_above(worst_snr(
+            render_mono(1, TONE(500) ", 'position': {'pass_by': {'speed_kmh': {'file': 'v.csv'}}}"),
+                        wanted),
+            60);
+    }
+}
+
 TEST_MAIN(CASE(a_table_is_the_same_path_however_it_was_saved),
           CASE(latitude_and_longitude_become_metres_north_and_west),
           CASE(smoothing_takes_gps_jitter_out_of_the_pitch), CASE(a_column_drives_a_curve),
           CASE(a_tracked_head_turns_the_short_way_through_north),
           CASE(a_bad_track_is_named_with_its_line),
-          CASE(the_other_cells_tell_thousands_from_decimals_and_gaps_are_passed_over))
+          CASE(the_other_cells_tell_thousands_from_decimals_and_gaps_are_passed_over),
+          CASE(a_unit_in_the_header_is_turned_into_the_keys))

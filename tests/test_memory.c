@@ -123,7 +123,7 @@ static EarshotStatus fresh_batch(EarshotContext *context) {
 static EarshotStatus fingerprint(EarshotContext *context) {
     const EarshotStatus status =
         earshot_measure(context, "take.wav", (const char *[]){"as=json", NULL});
-    return status ? status : earshot_fingerprint(context, "take.wav", "a.fingerprint");
+    return status ? status : earshot_fingerprint(context, "take.wav", "a.fingerprint", NULL);
 }
 
 TEST(batches_and_meters_survive_them) {

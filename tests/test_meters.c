@@ -147,6 +147,16 @@ TEST(a_merit_score_is_the_mean_share_of_wins_over_each_rival) {
     assert_says(shell("earshot score b.csv").said, "b.csv:2|A or B");
 }
 
+TEST(equal_samples_on_another_scale_are_a_difference) {
+    write_text("a.json", scene_text(0.5, AS("mono", ", 'full_scale_db': 94"), "{" NOISE "}"));
+    shell("earshot render a.json && earshot fingerprint a.wav && earshot render a.json -o b.wav "
+          "--set output.full_scale_db=114 --set sources.1.gain_db=20");
+    assert_says(shell("earshot compare a.wav b.wav").out,
+                "differs in calibration|114.00 dB, not 94.00");
+    assert_int_equal(shell("earshot compare a.fingerprint b.wav --bands").status, 1);
+    assert_int_equal(shell("earshot compare a.wav a.wav --bands --tolerance 80").status, 2);
+}
+
 TEST_MAIN(CASE(the_weightings_are_those_of_iec_61672_at_any_sample_rate),
           CASE(tone_bursts_read_as_iec_61672_tabulates),
           CASE(a_third_octave_holds_its_share_of_white_noise_and_all_of_a_sine),
@@ -155,4 +165,5 @@ TEST_MAIN(CASE(the_weightings_are_those_of_iec_61672_at_any_sample_rate),
           CASE(a_difference_is_placed_in_time_channel_and_frequency),
           CASE(bands_pass_other_noise_but_not_another_level), CASE(a_silent_reference_is_an_error),
           CASE(a_mean_rating_has_students_interval),
-          CASE(a_merit_score_is_the_mean_share_of_wins_over_each_rival))
+          CASE(a_merit_score_is_the_mean_share_of_wins_over_each_rival),
+          CASE(equal_samples_on_another_scale_are_a_difference))

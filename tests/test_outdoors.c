@@ -171,6 +171,19 @@ TEST(impossible_places_are_named) {
     }
 }
 
+/** The time of emission then runs backwards for a moment. */
+TEST(a_step_in_a_ways_delay_keeps_the_level) {
+    const Audio x =
+        render_source(2, AS("microphones", ", 'microphones': [[0, 0.5, 0]]"),
+                      NOISE ", 'position': {'azimuth': [[1, 90], [1, -90]], 'distance': 4.5}");
+    assert_near(level(part(x.channel[0], 0, 1)), 70 - 20 * log10(4), 0.15);
+    assert_near(level(part(x.channel[0], 1.02, 2)), 70 - 20 * log10(5), 0.15);
+    const Audio pair =
+        render_source(1, AS("microphones", ", 'microphones': [[0, 0.5, 0], [0, -0.5, 0]]"),
+                      NOISE ", 'position': {'azimuth': [[0.5, 60], [0.5, -60]], 'distance': 5}");
+    assert_below(level_stray(pair.channel[0], 0.05, 70 - 20 * log10(5)), 1.5);
+}
+
 TEST_MAIN(CASE(a_standing_recording_comes_out_as_it_went_in),
           CASE(a_recording_shifted_past_nyquist_does_not_fold_back),
           CASE(a_crossfade_closes_a_loop_without_a_click), CASE(the_ground_image_comes_from_below),
@@ -182,4 +195,4 @@ TEST_MAIN(CASE(a_standing_recording_comes_out_as_it_went_in),
           CASE(a_source_faces_where_it_is_heading),
           CASE(microphones_hear_one_noise_with_its_true_delay),
           CASE(outdoor_scenes_do_not_depend_on_threads_or_ranges),
-          CASE(impossible_places_are_named))
+          CASE(impossible_places_are_named), CASE(a_step_in_a_ways_delay_keeps_the_level))

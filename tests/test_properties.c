@@ -12,10 +12,9 @@ static const char *const SOUNDS[] = {
     "'noise', 'color': 'pink', 'low': <10:900>, 'high': <1000:3900>",
     "'noise', 'octaves': [[125, <30:80>], [1000, <30:80>]]",
     "'tone', 'frequency': ~20:9000>",
-    "'tone', 'waveform': 'saw', 'frequency': ~100:900>, 'displacement': {'azimuth': {'amount': "
-    "~0:180>}}",
-    "'partials', 'partials': [{'frequency': <50:3000>, 't60': <0.01:3>}, {'frequency': ~50:3000>, "
-    "'position': [0, <-3:3>, 1]}]",
+    "'tone', 'waveform': 'saw', 'frequency': 99, 'displacement': {'azimuth': {'amount': ~0:90>}}",
+    "'partials', 'partials': [{'frequency': <50:3000>, 't60': <0.01:3>}]",
+    "'partials', 'partials': [{'frequency': ~50:3000>, 'position': [0, <-3:3>, 1]}]",
     "'model', 'asset': 'engine', 'pitch': ~-12:12>, 'stretch': <0.3:3>",
     "'model', 'asset': 'mosquito', 'morph': {'asset': 'fire', 'amount': ~0:1>}",
     "'sample', 'file': 'take.wav', 'loop': true",
@@ -32,8 +31,9 @@ static const char *const POSITIONS[] = {
     "[0, 0, 1]",
     "{'azimuth': ~-180:180>, 'elevation': ~0:90>, 'distance': <0:3>}",
     "{'pass_by': {'speed': <0:200>, 'distance': <0:20>, 'azimuth': <0:360>, 'height': <0:3>}}",
-    "{'points': [[0, <-5:5>, <-5:5>, 1], [0.2, <-5:5>, <-5:5>, 1], [0.4, 0, 0, 1]], "
-    "'interpolation': 'linear'}",
+    "{'points': [[0, <-5:5>, <-5:5>, 1], [0.2, <-5:9>, <-5:5>, 1], [0.4, 0, 0, 1]]}",
+    "{'points': [[0, <-5:5>, 1, 1], [0.2, <4:9>, 0, 1]], 'interpolation': 'linear'}",
+    "{'azimuth': [[0.2, <-90:90>], [0.2, <90:270>]], 'distance': <1:60>}",
 };
 static const char *const TRAITS[] = {
     "",
@@ -52,11 +52,12 @@ static const char *const SURROUNDINGS[] = {
     "",
     "",
     "'ground': 'grass',",
+    "'walls': [{'from': [-500, 80], 'to': [500, 80], 'height': 30}],",
     "'walls': [{'from': [4, -9], 'to': [<2:6>, 9], 'height': <1:4>}],",
     "'air': {'turbulence': <0:2>, 'humidity': <0:100>},",
 };
 
-#define PICK(choices, state) fill_in((choices)[(size_t)(erand48(state) * COUNT_OF(choices))], state)
+#define PICK(choices, state) fill_in((choices)[(size_t)nrand48(state) % COUNT_OF(choices)], state)
 
 static const char *draw_curve(double a, double b, unsigned short *state) {
     const double kind = erand48(state);

@@ -49,7 +49,7 @@ EARSHOT_API const char *earshot_result(const EarshotContext *context);
 EARSHOT_API void earshot_on_warning(EarshotContext *context,
                                     void (*warn)(void *data, const char *message), void *data);
 
-/** `done` runs from 0 to 1. Returning other than 0 cancels the call, and no file is written. */
+/** `done` runs from 0 to 1. Returning other than 0 cancels the call. Only whole files remain. */
 EARSHOT_API void earshot_on_progress(EarshotContext *context,
                                      int (*progress)(void *data, double done), void *data);
 
@@ -89,7 +89,10 @@ EARSHOT_API EarshotStatus earshot_scene_select(EarshotContext *context, EarshotS
 EARSHOT_API EarshotStatus earshot_render(EarshotContext *context, const EarshotScene *scene,
                                          int64_t first_frame, int64_t frames, float *samples);
 
-/** The container follows the extension. On failure an earlier file of that name stays as it was. */
+/**
+ * The container follows the extension. On failure an earlier file of that name stays as it was.
+ * No call replaces a file that the scene reads.
+ */
 EARSHOT_API EarshotStatus earshot_render_file(EarshotContext *context, const EarshotScene *scene,
                                               int64_t first_frame, int64_t frames,
                                               const char *path);
@@ -105,8 +108,9 @@ EARSHOT_API EarshotStatus earshot_render_labels(EarshotContext *context, const E
                                                 const char *path);
 
 /**
- * The last render's unweighted level: of the pressure for mono and Ambisonics, of the summed power
- * for loudspeakers, of the mean of the ears for binaural. Silence gives minus infinity.
+ * The unweighted level of the last earshot_render or earshot_render_file: of the pressure for mono
+ * and Ambisonics, of the summed power for loudspeakers, of the mean of the ears for binaural, or at
+ * the first microphone. Silence gives minus infinity.
  */
 EARSHOT_API double earshot_rendered_level_db(const EarshotContext *context);
 EARSHOT_API double earshot_rendered_peak_dbfs(const EarshotContext *context);
@@ -133,9 +137,10 @@ EARSHOT_API EarshotStatus earshot_measure(EarshotContext *context, const char *a
 EARSHOT_API EarshotStatus earshot_compare(EarshotContext *context, const char *reference_path,
                                           const char *audio_path, const char *const *options);
 EARSHOT_API EarshotStatus earshot_fingerprint(EarshotContext *context, const char *audio_path,
-                                              const char *fingerprint_path);
+                                              const char *fingerprint_path,
+                                              const char *const *options);
 EARSHOT_API EarshotStatus earshot_report(EarshotContext *context, const EarshotScene *scene,
-                                         const char *path);
+                                         const char *path, const char *const *options);
 EARSHOT_API EarshotStatus earshot_calibrate(EarshotContext *context, const EarshotScene *scene,
                                             const char *path, const char *const *options);
 EARSHOT_API EarshotStatus earshot_listen(EarshotContext *context, const char *manifest_path,

@@ -11,8 +11,8 @@ from pathlib import Path
 import work
 from timing import EARSHOT, ROOT, csound, earshot, openal, oscillator_bank, peak_mib, render_line, timed
 
-BINAURAL = {"format": "binaural"}
-THIRD_ORDER = {"format": "ambisonics", "order": 3}
+BINAURAL: work.Scene = {"format": "binaural"}
+THIRD_ORDER: work.Scene = {"format": "ambisonics", "order": 3}
 FORMATS = {"binaural": BINAURAL, "third order": THIRD_ORDER}
 
 

@@ -4,6 +4,7 @@
 #include "render/render.h"
 
 #include <earshot/earshot.h>
+#include <limits.h>
 #include <locale.h>
 
 struct EarshotContext {
@@ -11,8 +12,8 @@ struct EarshotContext {
     Arena results; /**< emptied as each call begins */
     int threads;
     Summary rendered;
-    double full_scale_db;
-    const char *said; /**< the last call's result, in `results` */
+    char mix_path[PATH_MAX]; /**< of the last earshot_render_file, which stems must not replace */
+    const char *said;        /**< the last call's result, in `results` */
     locale_t plain_locale, callers_locale;
 };
 

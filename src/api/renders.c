@@ -1,10 +1,12 @@
 /* The public functions that render a scene. */
 #include "api/context.h"
 
+#include "io/options.h"
 #include "report/page.h"
 #include "study/bounce.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 /** Begins the call. The first render of a scene finds its scale, and later ones reuse that. */
 static bool begin_job(EarshotContext *context, const EarshotScene *scene, int64_t first,
@@ -24,7 +26,6 @@ static bool begin_job(EarshotContext *context, const EarshotScene *scene, int64_
         TRY(render_find_scale(job->scene, job->threads, &job->full_scale_db, &context->report));
         *scene->full_scale_db = job->full_scale_db;
     }
-    context->full_scale_db = job->full_scale_db;
     return true;
 }
 
@@ -39,6 +40,7 @@ EarshotStatus earshot_render(EarshotContext *context, const EarshotScene *scene,
 EarshotStatus earshot_render_file(EarshotContext *context, const EarshotScene *scene,
                                   int64_t first_frame, int64_t frames, const char *path) {
     Job job;
+    snprintf(context->mix_path, sizeof context->mix_path, "%s", path);
     return call_end(context,
                     begin_job(context, scene, first_frame, frames, &job) &&
                         render_to_file(&job, path, NULL, &context->rendered, &context->report));
@@ -48,7 +50,7 @@ EarshotStatus earshot_render_stems(EarshotContext *context, const EarshotScene *
                                    int64_t first_frame, int64_t frames, const char *folder) {
     Job job;
     return call_end(context, begin_job(context, scene, first_frame, frames, &job) &&
-                                 stems_write(&context->results, &job, folder));
+                                 stems_write(&context->results, &job, folder, context->mix_path));
 }
 
 EarshotStatus earshot_render_labels(EarshotContext *context, const EarshotScene *scene,
@@ -58,9 +60,11 @@ EarshotStatus earshot_render_labels(EarshotContext *context, const EarshotScene 
                                  labels_write(&context->results, &job, path));
 }
 
-EarshotStatus earshot_report(EarshotContext *context, const EarshotScene *scene, const char *path) {
+EarshotStatus earshot_report(EarshotContext *context, const EarshotScene *scene, const char *path,
+                             const char *const *options) {
     Job job;
     return call_end(context, begin_job(context, scene, 0, scene->scene.frames, &job) &&
+                                 options_expect_none(&context->results, "report", options) &&
                                  page_write(&context->results, &job, path));
 }
 
@@ -81,5 +85,5 @@ double earshot_rendered_peak_dbfs(const EarshotContext *context) {
 }
 
 double earshot_rendered_full_scale_db(const EarshotContext *context) {
-    return context->full_scale_db;
+    return context->rendered.full_scale_db;
 }

@@ -1,6 +1,7 @@
 /* The public functions that work on files: batches, measurements and listening tests. */
 #include "api/context.h"
 
+#include "io/options.h"
 #include "study/batch.h"
 #include "study/compare.h"
 #include "study/decode.h"
@@ -32,9 +33,11 @@ EarshotStatus earshot_compare(EarshotContext *context, const char *reference_pat
 }
 
 EarshotStatus earshot_fingerprint(EarshotContext *context, const char *audio_path,
-                                  const char *fingerprint_path) {
+                                  const char *fingerprint_path, const char *const *options) {
     call_begin(context);
-    return call_end(context, fingerprint_write(&context->results, audio_path, fingerprint_path));
+    return call_end(context,
+                    options_expect_none(&context->results, "fingerprint", options) &&
+                        fingerprint_write(&context->results, audio_path, fingerprint_path));
 }
 
 EarshotStatus earshot_listen(EarshotContext *context, const char *manifest_path, const char *folder,

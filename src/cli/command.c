@@ -69,9 +69,12 @@ static bool take_words(Call *call, int count, char **words) {
     }
     if (call->operand_count < command->least_operands ||
         call->operand_count > command->most_operands) {
-        console_say("earshot %s: too %s arguments; write: earshot %s %s", command->name,
+        console_say("earshot %s: too %s arguments; write: earshot %s %s%s", command->name,
                     call->operand_count < command->least_operands ? "few" : "many", command->name,
-                    command->operands);
+                    command->operands,
+                    command->flags->name && strcmp(command->flags->name, "output") == 0
+                        ? " [-o OUTPUT]"
+                        : "");
         return false;
     }
     return true;

@@ -55,7 +55,7 @@ static int run_fingerprint(const Call *call) {
     char spare[PATH_SIZE];
     const char *path = call_output(call, call->operands[0], ".fingerprint", spare);
     console_defer_signals();
-    return call_say_written(call, earshot_fingerprint(call->context, call->operands[0], path),
+    return call_say_written(call, earshot_fingerprint(call->context, call->operands[0], path, NULL),
                             path);
 }
 

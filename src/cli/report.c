@@ -7,7 +7,7 @@
 static int write_report(const Call *call, EarshotScene *scene) {
     char spare[PATH_SIZE];
     const char *path = call_output(call, call->operands[0], ".html", spare);
-    return call_say_written(call, earshot_report(call->context, scene, path), path);
+    return call_say_written(call, earshot_report(call->context, scene, path, NULL), path);
 }
 
 static int run_report(const Call *call) {

@@ -267,3 +267,15 @@ bool audio_out_finish(AudioOut *out, Report *report) {
     }
     return whole_file_commit(out->file, report);
 }
+
+bool audio_out_check_peak(const AudioOut *out, const char *path, double peak, LevelSetting setting,
+                          Report *report) {
+    const double excess_db = 20 * log10(peak / audio_out_limit(out));
+    const double way = setting.is_scale ? 1 : -1;
+    return !(excess_db > 0) ||
+           FAIL(report, FAULT_INPUT,
+                "%s would clip by %.1f dB; set %s to %.1f or %s, or write float samples", path,
+                greater(excess_db, 0.1), setting.name,
+                way * ceil(10 * (way * setting.db + excess_db) + 0.01) / 10,
+                setting.is_scale ? "more" : "less");
+}

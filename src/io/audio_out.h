@@ -22,6 +22,17 @@ bool audio_out_check(const char *path, const AudioFormat *format, Report *report
 /** The largest magnitude that the file holds without clipping, dither included. */
 double audio_out_limit(const AudioOut *out);
 
+/** What the user would change to make a file quieter, and its value now. */
+typedef struct {
+    const char *name;
+    double db;
+    bool is_scale; /**< more of it is quieter */
+} LevelSetting;
+
+/** Refuses a peak that would clip, and names the value of the setting that fits. */
+bool audio_out_check_peak(const AudioOut *out, const char *path, double peak, LevelSetting setting,
+                          Report *report);
+
 /**
  * Turns interleaved samples into what audio_out_write takes, in place. `first_frame` counts from
  * the start of the scene, so that a range gets the dither of the whole. Thread-safe.

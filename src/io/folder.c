@@ -22,3 +22,18 @@ const char *path_base_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
 }
+
+bool paths_are_one_file(const char *one, const char *other) {
+    struct stat a;
+    struct stat b;
+    return stat(one, &a) == 0 && S_ISREG(a.st_mode) && stat(other, &b) == 0 &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+bool path_check_spares(const char *output, const char *input, Report *report) {
+    return !paths_are_one_file(output, input) ||
+           FAIL(report, FAULT_FILE,
+                "%s: this file is an input, so it is not replaced; choose another name or folder "
+                "for the output",
+                output);
+}

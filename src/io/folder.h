@@ -8,3 +8,9 @@ bool folder_make_for(const char *path, Report *report);
 
 /** What follows the last slash. */
 const char *path_base_name(const char *path);
+
+/** Whether both exist and are one file, by whatever names and links. */
+bool paths_are_one_file(const char *one, const char *other);
+
+/** Refuses to write over `input`. */
+bool path_check_spares(const char *output, const char *input, Report *report);

@@ -86,5 +86,12 @@ bool range_parse(const char *text, double range[3]) {
     range[1] = strtod(dots + 2, &end);
     TRY(end > dots + 2);
     range[2] = *end == ':' ? fabs(strtod(end + 1, &end)) : 0;
-    return !*end && isfinite(range[0] + range[1] + range[2]);
+    return !*end && (range[2] > 0 || !strchr(dots + 2, ':')) &&
+           isfinite(range[0] + range[1] + range[2]);
+}
+
+bool options_expect_none(const Arena *arena, const char *command, const char *const *options) {
+    return !options || !options[0] ||
+           FAIL(arena->report, FAULT_INPUT, "%s, with %s: it takes no options; pass NULL", command,
+                options[0]);
 }

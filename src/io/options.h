@@ -25,3 +25,6 @@ bool options_read(Arena *arena, const char *command, const char *const *options,
 
 /** Reads "low..high" or "low..high:step". The step is 0 if there is none. */
 bool range_parse(const char *text, double range[3]);
+
+/** For a command that has no options yet. */
+bool options_expect_none(const Arena *arena, const char *command, const char *const *options);

@@ -3,6 +3,7 @@
 #include "base/suggest.h"
 #include "io/scalars.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -280,6 +281,12 @@ bool pick_form(Reader *reader, const Type *type, const cJSON *node, const Type *
             *form = *each;
             return true;
         }
+    }
+    if (cJSON_IsString(node) && isdigit((unsigned char)node->valuestring[0])) {
+        return REFUSE_AT(
+            reader, node,
+            "\"%.40s\" is not a %s; leave out any unit, and in a batch write a range as 30..70",
+            node->valuestring, type->name);
     }
     if (!stranger) {
         return REFUSE_AT(reader, node, "expected a %s. %s", type->name, type->help);

@@ -4,6 +4,7 @@
 #include "io/cells.h"
 #include "io/clock_time.h"
 #include "io/thousands.h"
+#include "io/units.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -26,8 +27,8 @@ static void take_names(Table *table, const Row *row) {
 
 /** Such a row is in brackets, or else holds a unit that is never a name, or a dash for none. */
 static bool is_row_of_units(const Row *row) {
-    static const char *const UNITS[] = {"-",    "s",   "ms",  "min", "m",
-                                        "km/h", "m/s", "deg", "dB",  "Hz"};
+    static const char *const UNITS[] = {"-",   "s",   "ms",  "min", "m", "km/h",
+                                        "m/s", "mph", "deg", "dB",  "Hz"};
     bool found = false;
     for (int i = 0; i < row->count; i++) {
         found |= row->cells[i][0] == '[' || row->cells[i][0] == '(';
@@ -239,4 +240,8 @@ bool table_number(const Table *table, int row, int column, double *value, Report
            FAIL(report, FAULT_INPUT,
                 "%s:%d: \"%s\" in column %d is not a number; correct it, or leave the cell empty",
                 table->path, table->lines[row], cell, column + 1);
+}
+
+double table_factor(const Table *table, int column, const char *unit) {
+    return unit_factor(unit_of_column(table->names[column], table->units[column]), unit);
 }

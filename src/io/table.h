@@ -29,6 +29,9 @@ bool table_column(const Table *table, const char *typed, int *column, Report *re
  * seconds. */
 bool table_number(const Table *table, int row, int column, double *value, Report *report);
 
+/** What turns a column's figures into `unit`, which may be NULL. */
+double table_factor(const Table *table, int column, const char *unit);
+
 static inline const char *table_cell(const Table *table, int row, int column) {
     return table->cells[(size_t)row * (size_t)table->columns + (size_t)column];
 }

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { MAX_TEXT_MIB = 512, READ_BYTES = 1 << 16 };
 
@@ -90,8 +91,10 @@ bool text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
     }
     length = tidy(*text, length);
     if (!decoded || strlen(*text) != length) {
-        return FAIL(arena->report, FAULT_INPUT,
-                    "%s: not a text file; save it as JSON or CSV text, in UTF-8", name);
+        return FAIL(
+            arena->report, FAULT_INPUT,
+            "%s: not a text file; name a JSON or CSV file here, not audio, and save it as UTF-8",
+            name);
     }
     if (guessed) {
         report_warning(
@@ -172,4 +175,30 @@ void text_shorten(const char *text, int characters, char *shortened) {
         text = is_valid ? g_utf8_next_char(text) : text + 1;
     }
     snprintf(shortened, 4, "%s", *text ? "\u2026" : "");
+}
+
+static bool has_key(const char *text, const char *key) {
+    for (const char *at = strcasestr(text, key); at; at = strcasestr(at + 1, key)) {
+        if (at > text && at[-1] == '"' && at[strlen(key)] == '"') {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool text_check_replaceable(const char *path, const char *kind, const char *key, Report *report) {
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) {
+        return true;
+    }
+    Arena arena = {.report = report};
+    char *text = NULL;
+    const bool ok =
+        (!text_opens_with_brace(path) || text_read(&arena, path, &text)) &&
+        ((text && has_key(text, key)) ||
+         FAIL(report, FAULT_FILE,
+              "%s: this file is not %s, so it is not replaced; choose another name, or remove it",
+              path, kind));
+    arena_free(&arena);
+    return ok;
 }

@@ -22,3 +22,6 @@ bool text_opens_with_brace(const char *path);
 
 /** At most this many characters, as valid UTF-8, in `4 × characters + 4` bytes. */
 void text_shorten(const char *text, int characters, char *shortened);
+
+/** Refuses a path that holds anything but JSON with this key. `kind` is as "a model". */
+bool text_check_replaceable(const char *path, const char *kind, const char *key, Report *report);

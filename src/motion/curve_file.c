@@ -22,7 +22,8 @@ static bool pick_column(const Reader *reader, const Table *table, const cJSON *n
            BLAME(reader, node);
 }
 
-static bool read_log(const Reader *reader, const cJSON *node, const FileKeys *keys, Log *log) {
+static bool read_log(const Reader *reader, const cJSON *node, const char *unit, FileKeys *keys,
+                     Log *log) {
     Arena *scratch = reader->scratch;
     const cJSON *file = json_member(node, "file");
     char *text = NULL;
@@ -37,6 +38,7 @@ static bool read_log(const Reader *reader, const cJSON *node, const FileKeys *ke
                          table.columns);
     }
     TRY(!keys->column || pick_column(reader, &table, keys->column, &columns[1]));
+    keys->scale = isnan(keys->scale) ? table_factor(&table, columns[1], unit) : keys->scale;
     return (log_from_table(scratch, &table, columns, 2, log) &&
             log_check_times(keys->file, log, scratch->report) &&
             log_smooth(scratch, keys->smoothing_s, log)) ||
@@ -56,7 +58,7 @@ static bool read_file_curve(Reader *reader, const Key *key, const cJSON *node, v
     TRY(read_object(reader, &CURVE_FILE_TYPE, node, &keys));
     const double smoothing_s = keys.smoothing_s;
     keys.smoothing_s = 0;
-    TRY(read_log(reader, node, &keys, &log));
+    TRY(read_log(reader, node, key->unit, &keys, &log));
     for (int i = 0; i < log.count; i++) {
         const double value = log.rows[2 * i + 1] * keys.scale;
         if (key_has_range(key) && (value < key->min || value > key->max)) {
@@ -91,8 +93,9 @@ static const Key FILE_KEYS[] = {
      "The column of times. Default: t, time or the like, or else the first."},
     {"from", &NUMBER_TYPE, offsetof(FileKeys, from_s), "0", -1e9, 1e9, "s",
      "The table's time that becomes time 0."},
-    {"scale", &NUMBER_TYPE, offsetof(FileKeys, scale), "1", 0, 0, NULL,
-     "Multiplies the values, as 3.6 does from m/s to km/h."},
+    {"scale", &NUMBER_TYPE, offsetof(FileKeys, scale), NULL, 0, 0, NULL,
+     "Multiplies the values. Default: what turns the unit in the header, such as mph, into the "
+     "key's; else 1."},
     {"smoothing", &NUMBER_TYPE, offsetof(FileKeys, smoothing_s), "0", 0, 1e4, "s",
      "Irons out jitter over about this time to either side."},
     {"interpolation", &JOIN_TYPE, offsetof(FileKeys, interpolation), "\"linear\"", 0, 0, NULL,

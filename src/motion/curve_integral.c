@@ -59,7 +59,7 @@ bool curve_prepare_integral(Reader *reader, const cJSON *node, Curve *curve) {
     if (!curve->form || curve->integral.at) {
         return true;
     }
-    // The margin is for parts and echoes. Earlier still is slow but right.
+    // The margin is for parts and detours. Earlier still is slow but right.
     double time_s = -10 - greater(reader->duration_s / 2, reader->lead_s);
     const double end_s = reader->duration_s + 1;
     const int pieces = count_pieces(curve, time_s, end_s);

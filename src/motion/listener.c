@@ -33,5 +33,5 @@ Pose listener_pose(const Listener *listener, double time_s) {
     const Vec3 level_left = {-level.y, level.x, 0};
     const Vec3 left =
         vec_step(vec_scale(level_left, cos(roll)), vec_cross(front, level_left), sin(roll));
-    return (Pose){time_s, path_at(&listener->path, time_s), {front, left, vec_cross(front, left)}};
+    return (Pose){time_s, {front, left, vec_cross(front, left)}};
 }

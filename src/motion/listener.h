@@ -12,7 +12,6 @@ typedef struct {
 
 typedef struct {
     double time_s;
-    Motion motion;
     Axes head;
 } Pose;
 

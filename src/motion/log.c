@@ -15,19 +15,12 @@ int log_time_column(const Table *table) {
     return named < 0 ? 0 : named;
 }
 
-static double seconds_per_unit(const Table *table, int column) {
-    const char *unit = table->units[column];
-    if (strcasecmp(unit, "ms") == 0 || strcasecmp(table->names[column], "time_ms") == 0) {
-        return 0.001;
-    }
-    return strcasecmp(unit, "min") == 0 ? 60 : (strcasecmp(unit, "h") == 0 ? 3600 : 1);
-}
-
 bool log_from_table(Arena *arena, const Table *table, const int *columns, int width, Log *log) {
     *log = (Log){.width = width};
     TRY_ALLOC(arena, log->rows, (size_t)table->rows * (size_t)width);
     TRY_ALLOC(arena, log->lines, table->rows);
     const bool is_clock = strchr(table->cells[columns[0]], ':');
+    const double unit_s = table_factor(table, columns[0], "s");
     double first_s = NAN;
     for (int row = 0; row < table->rows; row++) {
         double *values = &log->rows[(size_t)log->count * (size_t)width];
@@ -40,7 +33,7 @@ bool log_from_table(Arena *arena, const Table *table, const int *columns, int wi
         if (isnan(sum)) {
             continue;
         }
-        values[0] *= is_clock ? 1 : seconds_per_unit(table, columns[0]);
+        values[0] *= is_clock ? 1 : unit_s;
         first_s = isnan(first_s) ? values[0] : first_s;
         values[0] -= is_clock || first_s > 1e8 ? first_s : 0; // that is a time stamp since 1970
         values[0] += is_clock && values[0] < -DAY_S / 2 ? DAY_S : 0;

@@ -65,19 +65,6 @@ static bool read_gpx(Arena *scratch, const char *path, const char *text, Log *lo
     return true;
 }
 
-static double metres_per_unit(const char *unit) {
-    static const struct {
-        const char *name;
-        double metres;
-    } UNITS[] = {{"km", 1000}, {"cm", 0.01}, {"mm", 0.001}, {"ft", 0.3048}};
-    for (size_t i = 0; i < COUNT_OF(UNITS); i++) {
-        if (strcasecmp(unit, UNITS[i].name) == 0) {
-            return UNITS[i].metres;
-        }
-    }
-    return 1;
-}
-
 static bool read_table(Arena *scratch, const char *path, char *text, Log *log, bool *is_global) {
     Table table;
     TRY(table_parse(scratch, path, text, &table));
@@ -96,9 +83,11 @@ static bool read_table(Arena *scratch, const char *path, char *text, Log *log, b
                     path);
     }
     TRY(log_from_table(scratch, &table, columns, 4, log));
-    for (int i = 0; i < 4 * log->count; i++) {
-        log->rows[i] *=
-            i % 4 && columns[i % 4] >= 0 ? metres_per_unit(table.units[columns[i % 4]]) : 1;
+    for (int axis = 1; axis < 4; axis++) {
+        const double unit_m = columns[axis] >= 0 ? table_factor(&table, columns[axis], "m") : 1;
+        for (int row = 0; row < log->count; row++) {
+            log->rows[4 * row + axis] *= unit_m;
+        }
     }
     return true;
 }

@@ -29,7 +29,7 @@ static bool stage_open(const Chunk *chunk, int window, DryStage **opened) {
 }
 
 void dry_add(Dry *dry, int64_t first, int count, const float *samples, const float *taper) {
-    const int64_t shift = first - dry->first;
+    const int64_t shift = first - dry->stored.first;
     const int64_t end = lesser_count(dry->stored.count - shift, count);
     float *restrict sum = dry->room + STORED_MARGIN;
     for (int64_t i = greater_count(-shift, 0); i < end; i++) {
@@ -56,21 +56,21 @@ static void add_frame(Dry *dry, const Chunk *chunk, const Voice *voice, int laye
 bool dry_make(Dry *dry, const Chunk *chunk, const Voice *voice, double from_s, double to_s) {
     const Layering *layering = &voice->sound->layering;
     const double rate = 2.0 * chunk->scene->output.sample_rate;
-    dry->first = (int64_t)floor(from_s * rate) - STORED_MARGIN;
-    const int64_t count = (int64_t)ceil(greater(to_s, from_s) * rate) + STORED_MARGIN - dry->first;
+    const int64_t first = (int64_t)floor(from_s * rate) - STORED_MARGIN;
+    const int64_t count = (int64_t)ceil(greater(to_s, from_s) * rate) + STORED_MARGIN - first;
     const size_t needed = (size_t)count + 2 * (size_t)STORED_MARGIN;
     if (needed > dry->capacity) {
         TRY_ALLOC(chunk->arena, dry->room, 2 * needed);
         dry->capacity = 2 * needed;
     }
     memset(dry->room, 0, needed * sizeof(float));
-    dry->stored = (Stored){dry->room + STORED_MARGIN, count, false, dry->first};
+    dry->stored = (Stored){dry->room + STORED_MARGIN, count, false, first};
     for (int layer = 0; layer < layering->count; layer++) {
         const int window = layering->window[layer];
         TRY(dry->stages[window_log2(window)] ||
             stage_open(chunk, window, &dry->stages[window_log2(window)]));
-        for (int64_t frame = floor_divide(dry->first, window);
-             (frame - 1) * window < dry->first + count; frame++) {
+        for (int64_t frame = floor_divide(first, window); (frame - 1) * window < first + count;
+             frame++) {
             add_frame(dry, chunk, voice, layer, frame);
         }
     }

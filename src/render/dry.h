@@ -16,9 +16,8 @@ typedef struct {
     DryPartials *partials;
     size_t capacity;
     float *room;
-    /* The last voice's samples, at twice the scene's rate. `first` counts at that rate too. */
+    /* The last voice's samples, at twice the scene's rate. */
     Stored stored;
-    int64_t first;
 } Dry;
 
 /** Between these times of emission. The samples are the same whatever the stretch. */

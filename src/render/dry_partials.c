@@ -45,11 +45,11 @@ bool dry_add_partials(Dry *dry, const Chunk *chunk, const Voice *voice) {
     TRY(desk_open(chunk, window, dry));
     PartialBus *bus = &dry->partials->buses[window_log2(window)];
     float *samples = dry->partials->samples[window_log2(window)];
-    const int64_t first = floor_divide(dry->first - window / 2, hop) + 1;
+    const int64_t first = floor_divide(dry->stored.first - window / 2, hop) + 1;
     Partial **heard = dry->partials->heard;
     emit(chunk, voice, (first - 1) * hop, heard[1]);
     emit(chunk, voice, first * hop, heard[2]);
-    for (int64_t middle = first * hop; middle - window / 2 < dry->first + dry->stored.count;
+    for (int64_t middle = first * hop; middle - window / 2 < dry->stored.first + dry->stored.count;
          middle += hop) {
         partials_pass_on(heard);
         emit(chunk, voice, middle + hop, heard[2]);

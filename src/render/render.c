@@ -1,5 +1,6 @@
 #include "render/render.h"
 
+#include "base/parallel.h"
 #include "render/worker.h"
 
 #include <omp.h>
@@ -22,7 +23,7 @@ enum {
     CHUNK_STEP = 1 << 11 /* a border between the middles of long frames would cut one more */
 };
 
-/** The chunks in hand on all threads together keep to about this many samples. */
+/** One chunk for each thread keeps to this many samples in all. Their slots hold twice as many. */
 enum { ALL_CHUNK_FLOATS = 1 << 21, SLOTS_PER_THREAD = 2 };
 
 /** A finished chunk waits here for those before it, so that its thread can go on. */
@@ -82,7 +83,7 @@ static bool plan_run(Arena *arena, Run *run) {
     const Job *job = run->job;
     const int channels = job->scene->output.panner.channels;
     const int64_t room = greater_count(ALL_CHUNK_FLOATS / SHORTEST_CHUNK / channels, 2);
-    const int64_t wanted = job->threads > 0 ? job->threads : omp_get_max_threads();
+    const int64_t wanted = threads_or_all(job->threads);
     run->threads = (int)lesser_count(lesser_count(wanted, room), job->count / SHORTEST_CHUNK + 1);
     const double floats = lesser(CHUNK_FLOATS, (double)ALL_CHUNK_FLOATS / run->threads);
     run->longest_chunk = (int)lesser(clamp(lesser(floats / channels, frames_for_events(job->scene)),
@@ -196,7 +197,8 @@ static Summary summarise(const Run *run) {
         energy += run->tally.energy[channel] / (panner->hrtf ? 2 : 1);
     }
     const double power = energy / (double)greater_count(run->job->count, 1);
-    return (Summary){run->job->full_scale_db + 10 * log10(power), run->tally.peak};
+    return (Summary){run->job->full_scale_db + 10 * log10(power), run->tally.peak,
+                     run->job->full_scale_db};
 }
 
 bool render(const Job *job, const Sink *sink, Summary *summary, Report *report) {

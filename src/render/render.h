@@ -7,6 +7,7 @@ typedef struct {
     /** Unweighted: of the first channel, of the loudspeakers' sum, or of the mean of the ears. */
     double level_db;
     double peak; /**< in units of full scale */
+    double full_scale_db;
 } Summary;
 
 bool render(const Job *job, const Sink *sink, Summary *summary, Report *report);

@@ -6,7 +6,7 @@
 
 /* Partials take one of four windows, each a quarter of the one before. */
 #define LONGEST_WINDOW_S (4096.0 / 48000)
-enum { WINDOW_RATIO = 4, WINDOW_CHOICES = 4, SHORTEST_WINDOW = 32 };
+enum { WINDOW_RATIO = 4, WINDOW_CHOICES = 4 };
 
 /* How far a frame may stray over its blur time. Each keeps the error about 70 dB down. */
 #define MOST_CHIRP_RAD 0.015

@@ -42,6 +42,16 @@ static bool write_unclipped(void *data, int count, float *samples, double peak, 
     return peak > audio_out_limit(w->out) || audio_out_write(w->out, samples, count, report);
 }
 
+static LevelSetting level_setting(const Output *output) {
+    const Finish *finish = &output->finish;
+    if (!finish_normalizes(finish)) {
+        return (LevelSetting){"output.full_scale_db", output->full_scale_db, true};
+    }
+    return isnan(finish->normalize.lufs)
+               ? (LevelSetting){"output.normalize.peak_dbfs", finish->normalize.peak_dbfs, false}
+               : (LevelSetting){"output.normalize.lufs", finish->normalize.lufs, false};
+}
+
 static bool write_file(Arena *arena, const Job *job, const char *path, const Sink *listener,
                        Summary *summary) {
     const Output *output = &job->scene->output;
@@ -51,6 +61,7 @@ static bool write_file(Arena *arena, const Job *job, const char *path, const Sin
         random_named(job->only ? job->only->random : job->scene->random, "dither");
     Report *report = arena->report;
     AudioOut *out = NULL;
+    TRY(scene_check_output(job->scene, path, report));
     if (!audio_out_open(arena, path, &format, dither, &out)) {
         if (report->fault == FAULT_INPUT) {
             report_locate(report, output->place);
@@ -59,18 +70,9 @@ static bool write_file(Arena *arena, const Job *job, const char *path, const Sin
     }
     Writing writing = {out, listener, job->first};
     TRY(render(job, &(Sink){&writing, listener ? NULL : encode, write_unclipped}, summary, report));
-    const double excess_db = 20 * log10(summary->peak / audio_out_limit(out));
-    if (excess_db > 0 && finish_normalizes(&output->finish)) {
-        return FAIL(report, FAULT_INPUT,
-                    "%s: %s would clip by %.1f dB; lower the target, or write float samples",
-                    output->place, path, greater(excess_db, 0.1));
-    }
-    if (excess_db > 0) {
-        return FAIL(report, FAULT_INPUT,
-                    "%s: %s would clip by %.1f dB; set output.full_scale_db to %.1f or more, or "
-                    "write float samples",
-                    output->place, path, greater(excess_db, 0.1),
-                    ceil(10 * (output->full_scale_db + excess_db) + 0.01) / 10);
+    if (!audio_out_check_peak(out, path, summary->peak, level_setting(output), report)) {
+        report_locate(report, output->place);
+        return false;
     }
     return audio_out_finish(out, report);
 }

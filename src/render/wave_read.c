@@ -11,6 +11,7 @@ bool wave_reader_open(Arena *arena, int longest, WaveReader *reader) {
     const int room = longest + 4 * READING_SAMPLES;
     TRY_ALLOC(arena, reader->samples, room);
     TRY_ALLOC(arena, reader->gains, room);
+    TRY_ALLOC(arena, reader->readings, room / READING_SAMPLES + 1);
     TRY_ALLOC(arena, reader->phases[0], room);
     TRY_ALLOC(arena, reader->phases[1], room);
     return true;
@@ -61,32 +62,37 @@ static void read_stored(WaveReader *reader, const Voice *voice, double rate, con
     }
 }
 
-static bool prepare_stored(WaveReader *reader, const Chunk *chunk, const Voice *voice,
-                           Blocks blocks) {
-    TRY(reader->sinc.table || sinc_open(chunk->arena, chunk->kernels, &reader->sinc));
-    if (!voice->is_dry) {
-        return true;
-    }
-    Passage ends[2];
-    voice_passage(chunk->scene, voice, voice->way,
-                  chunk_time_s(chunk, blocks.first * READING_SAMPLES), &ends[0]);
-    voice_passage(chunk->scene, voice, voice->way,
-                  chunk_time_s(chunk, (blocks.last + 1) * READING_SAMPLES), &ends[1]);
-    return dry_make(&reader->dry, chunk, voice, ends[0].arrival.emission_s,
-                    ends[1].arrival.emission_s);
-}
-
-/** Fills the gains, and one or both phases, from the start of their arrays. */
-static void read_blocks(WaveReader *reader, const Chunk *chunk, const Voice *voice, Blocks blocks,
-                        int phases) {
-    const double rate = chunk->scene->output.sample_rate;
+static void trace_blocks(WaveReader *reader, const Chunk *chunk, const Voice *voice,
+                         Blocks blocks) {
     Trace trace =
         trace_open(chunk->scene, voice, PER_SAMPLE_GAIN | PER_SAMPLE_SPREADING | PER_SAMPLE_GATE,
                    blocks.first);
-    for (int64_t at = 0; trace.block <= blocks.last; at += READING_SAMPLES) {
-        Reading reading = trace_step(&trace, reader->gains + at);
+    for (int64_t i = 0; trace.block <= blocks.last; i++) {
+        reader->readings[i] = trace_step(&trace, reader->gains + i * READING_SAMPLES);
+    }
+}
+
+/** Where a delay steps, the earliest and latest times of emission need not be those at the ends. */
+static bool prepare_stored(WaveReader *reader, const Chunk *chunk, const Voice *voice, int count) {
+    TRY(reader->sinc.table || sinc_open(chunk->arena, chunk->kernels, &reader->sinc));
+    double from_s = INFINITY;
+    double to_s = -INFINITY;
+    for (int i = 0; i < count && voice->is_dry; i++) {
+        const double ends_s[] = {reader->readings[i].c[0],
+                                 reading_time_s(&reader->readings[i], READING_SAMPLES)};
+        from_s = lesser(from_s, lesser(ends_s[0], ends_s[1]));
+        to_s = greater(to_s, greater(ends_s[0], ends_s[1]));
+    }
+    return !voice->is_dry || dry_make(&reader->dry, chunk, voice, from_s, to_s);
+}
+
+/** Fills one or both phases, from the start of their arrays. */
+static void read_blocks(WaveReader *reader, const Voice *voice, double rate, int count,
+                        int phases) {
+    for (int i = 0; i < count; i++) {
+        Reading reading = reader->readings[i];
         for (int phase = 0; phase < phases; phase++) {
-            float *samples = reader->phases[phase] + at;
+            float *samples = reader->phases[phase] + i * READING_SAMPLES;
             memset(samples, 0, READING_SAMPLES * sizeof(float));
             if (voice->sound->wave_at) {
                 const Reading own = own_reading(voice, reading);
@@ -118,8 +124,10 @@ bool wave_read(WaveReader *reader, const Chunk *chunk, const Voice *voice, int64
     const bool may_fold =
         !voice->sound->wave_at && height_of(voice, rate, voice->most_doppler) > 1 + 1e-9;
     const Blocks wider = {own.first - may_fold, own.last + may_fold};
-    TRY(voice->sound->wave_at || prepare_stored(reader, chunk, voice, wider));
-    read_blocks(reader, chunk, voice, wider, 1 + may_fold);
+    const int blocks = (int)(wider.last - wider.first + 1);
+    trace_blocks(reader, chunk, voice, wider);
+    TRY(voice->sound->wave_at || prepare_stored(reader, chunk, voice, blocks));
+    read_blocks(reader, voice, rate, blocks, 1 + may_fold);
     const int count = (int)(own.last - own.first + 1) * READING_SAMPLES;
     const int lead = may_fold ? READING_SAMPLES : 0;
     float *samples = reader->samples + (own.first - all.first) * READING_SAMPLES;

@@ -11,6 +11,7 @@ typedef struct {
     float *samples;
     int64_t first; /**< the scene's sample that samples[0] is */
     float *gains;
+    Reading *readings; /**< one for each block */
     float *phases[2];
     Sinc sinc;
     Dry dry;

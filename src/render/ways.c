@@ -2,6 +2,8 @@
 
 #include "render/schedule.h"
 
+#define LONGEST_HOP_S 30
+
 /** Way 0 is the direct one, and odd ways bounce off the ground. False for one that does not exist.
  */
 static bool way_at(const World *world, int index, Voice *voice) {
@@ -22,6 +24,9 @@ void ways_emission(const Scene *scene, const Voice *given, double reach_m, doubl
     // A part's way round a wall may be longer than the source's by twice its offset, or more.
     const double lag_s =
         reach_m / slowest_mps * (scene->world.walls.count || !given->emitter.doppler ? 3 : 1);
+    // A hop keeps the distance to the listener, but steps the delay of every other way.
+    const PathBounds *own = &given->emitter.path.bounds;
+    const double hop_s = own->jumps ? lesser(2 * own->reach_m / c, LONGEST_HOP_S) : 0;
     double emitted_s[2] = {INFINITY, -INFINITY};
     Voice voice = *given;
     for (voice.receiver = 0; voice.receiver < scene_receiver_count(scene); voice.receiver++) {
@@ -35,8 +40,8 @@ void ways_emission(const Scene *scene, const Voice *given, double reach_m, doubl
             }
         }
     }
-    heard_s[0] = emitted_s[0];
-    heard_s[1] = lesser(emitted_s[1], heard_s[1] + 0.01);
+    heard_s[0] = emitted_s[0] - hop_s;
+    heard_s[1] = lesser(emitted_s[1] + hop_s, heard_s[1] + 0.01);
 }
 
 static double heard_at_s(const Scene *scene, const Voice *voice, double emission_s) {

@@ -125,7 +125,6 @@ static bool study_mix(Arena *arena, const Job *job, Findings *f) {
         f->thirds_db[band] =
             level_meter_db(&g.weighted, g.thirds.energy[band] / (double)job->count);
     }
-    f->leq_db = summary.level_db;
     f->lafmax_db = level_meter_db(&g.weighted, g.weighted.highest[FAST]);
     return true;
 }

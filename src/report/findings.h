@@ -21,7 +21,7 @@ typedef struct {
     Course mix;
     int course_count;
     Course courses[SHOWN_SOURCES]; /**< the loudest first */
-    double lafmax_db, leq_db;
+    double lafmax_db;
     int third_count;
     double thirds_db[MAX_FILTERS];
     int columns;

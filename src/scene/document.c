@@ -148,8 +148,8 @@ static bool set_parameter(Document *d, int index, const Type *top, bool *taken) 
 }
 
 bool document_open(Arena *arena, const char *name, char *text, const char *const *settings,
-                   const Type *top, Json *json) {
-    Document d = {{.json = json, .arena = arena, .scratch = arena}, json, 0, 0};
+                   const Type *top, List *included, Json *json) {
+    Document d = {{.json = json, .arena = arena, .scratch = arena, .files = included}, json, 0, 0};
     TRY(json_parse(arena, name, text, NULL, json));
     TRY(check_version(&d.reader, json->root, "earshot", SCENE_VERSION));
     json->settings = settings;

@@ -10,4 +10,4 @@ extern const Type INCLUDE_TYPE;
 
 /** `top` is the type of the whole. `text` is changed in place. */
 bool document_open(Arena *arena, const char *name, char *text, const char *const *settings,
-                   const Type *top, Json *json);
+                   const Type *top, List *included, Json *json);

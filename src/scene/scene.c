@@ -1,6 +1,7 @@
 #include "scene/scene.h"
 
 #include "base/suggest.h"
+#include "io/folder.h"
 #include "scene/document.h"
 #include "scene/group.h"
 #include "scene/parameters.h"
@@ -98,17 +99,39 @@ static bool read_scene(Reader *reader, const SceneRequest *request, Scene *scene
     return !request->recipe || note_recipe(reader, &keys, &shelf, request->recipe);
 }
 
+static bool keep_inputs(Arena *arena, const List *named, const List *included, Scene *scene) {
+    TRY_ALLOC(arena, scene->inputs, 1 + named->count + included->count);
+    scene->inputs[scene->input_count++] = scene->name;
+    for (size_t i = 0; i < named->count + included->count; i++) {
+        const char *path = i < named->count ? ((const char **)named->items)[i]
+                                            : ((const char **)included->items)[i - named->count];
+        TRY(scene->inputs[scene->input_count++] = arena_copy_text(arena, path));
+    }
+    return true;
+}
+
 bool scene_parse(Arena *arena, const SceneRequest *request, Scene *scene) {
     Arena scratch = {.report = arena->report};
     Json json;
     List files = {.item_size = sizeof(char *)};
+    List included = files;
     Reader reader = {.json = &json, .arena = arena, .scratch = &scratch, .files = &files};
     const bool ok = document_open(&scratch, request->name, request->text, request->settings,
-                                  &SCENE_TYPE, &json) &&
-                    read_scene(&reader, request, scene);
+                                  &SCENE_TYPE, &included, &json) &&
+                    read_scene(&reader, request, scene) &&
+                    keep_inputs(arena, &files, &included, scene);
     free(files.items);
+    free(included.items);
     arena_free(&scratch);
     return ok;
+}
+
+bool scene_check_output(const Scene *scene, const char *path, Report *report) {
+    const bool exists = paths_are_one_file(path, path);
+    for (int i = 0; exists && i < scene->input_count; i++) {
+        TRY(path_check_spares(path, scene->inputs[i], report));
+    }
+    return true;
 }
 
 static bool is_named(const Source *source, const char *name) {

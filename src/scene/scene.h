@@ -14,6 +14,8 @@ typedef struct {
     double highest_receiver_m; /**< known only over ground */
     int source_count;
     Source *sources;
+    int input_count;
+    const char **inputs; /**< its own file, and all that it names */
 } Scene;
 
 static inline int scene_receiver_count(const Scene *scene) {
@@ -45,6 +47,9 @@ typedef struct {
 
 /** The scene lasts as long as `arena`. */
 bool scene_parse(Arena *arena, const SceneRequest *request, Scene *scene);
+
+/** Refuses an output that would replace one of its inputs. */
+bool scene_check_output(const Scene *scene, const char *path, Report *report);
 
 /** Mutes all but the named sources and groups. The list ends with NULL; a NULL list mutes none. */
 bool scene_select(const Scene *scene, const char *const *names, bool *muted, Report *report);

@@ -108,12 +108,15 @@ static bool read_sound(Reader *reader, const cJSON *node, const Surroundings *ar
 }
 
 static double lead_s(const Surroundings *around, const Emitter *emitter) {
+    const World *world = around->world;
     double most_s = 0;
     for (int i = 0; i < around->receiver_count; i++) {
         const Motion ear = path_at(&around->receivers[i], 0);
-        most_s = greater(
-            most_s,
-            -arrival_at(emitter, around->world->air.speed_of_sound_mps, &ear, 0).emission_s);
+        for (int wall = -1; wall < world->walls.count; wall++) {
+            const Motion image = wall < 0 ? ear : wall_mirror(&world->walls.walls[wall], ear);
+            const Arrival first = arrival_at(emitter, world->air.speed_of_sound_mps, &image, 0);
+            most_s = greater(most_s, -first.emission_s);
+        }
     }
     return most_s;
 }

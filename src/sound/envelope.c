@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { LAYER_RATIO = 4, SHORTEST_WINDOW = 32, BASS_BINS = 16 };
+enum { LAYER_RATIO = 4, BASS_BINS = 16 };
 
 int window_samples(double seconds, int sample_rate) {
     const int samples = 1 << (int)clamp(round(log2(seconds * sample_rate) + 0.1), 0, 20);

@@ -37,6 +37,9 @@ static inline double noise_taper(int sample, int window) {
     return sin(PI / 2 * square(sin(PI * sample / window)));
 }
 
+/** Its bins fill the widest vector once. */
+enum { SHORTEST_WINDOW = 32 };
+
 /** The power of two that is nearest to `seconds`. */
 int window_samples(double seconds, int sample_rate);
 

@@ -102,9 +102,6 @@ static inline float model_power_of(double level_db) {
     return level_db <= MODEL_SILENCE_DB + 1e-3 ? 0 : (float)power_from_level((float)level_db);
 }
 
-/** Whether a text is a model's, as against some other JSON. */
-bool model_is_named_in(const char *text);
-
 /** Changes `text` in place. `name` is for messages. */
 bool model_parse(Arena *arena, const char *name, char *text, Model *model);
 

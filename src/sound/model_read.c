@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <string.h>
 
-bool model_is_named_in(const char *text) {
+static bool model_is_named_in(const char *text) {
     return strcasestr(text, "\"" MODEL_VERSION_KEY "\"") != NULL;
 }
 

@@ -4,8 +4,6 @@
 #include "io/pen.h"
 #include "io/text.h"
 
-#include <sys/stat.h>
-
 #include <cJSON.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -149,27 +147,6 @@ bool model_save(const Model *model, const char *origin, const char *path, Report
     return ok;
 }
 
-static bool check_replaceable(Arena *arena, const char *path) {
-    struct stat status;
-    char *text = NULL;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) {
-        return true;
-    }
-    if (text_opens_with_brace(path)) {
-        TRY(text_read(arena, path, &text));
-    }
-    if (!text || !model_is_named_in(text)) {
-        return FAIL(arena->report, FAULT_FILE,
-                    "%s: this file is not a model, so it is not replaced; choose another name, or "
-                    "remove it",
-                    path);
-    }
-    return true;
-}
-
 bool model_check_replaceable(const char *path, Report *report) {
-    Arena arena = {.report = report};
-    const bool ok = check_replaceable(&arena, path);
-    arena_free(&arena);
-    return ok;
+    return text_check_replaceable(path, "a model", MODEL_VERSION_KEY, report);
 }

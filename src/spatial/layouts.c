@@ -35,5 +35,8 @@ bool layout_panner(Arena *arena, const Layout *layout, Panner *panner) {
     }
     TRY(speakers_panner(arena, directions, layout->channels, panner));
     panner->channel_mask = layout->channel_mask;
+    for (unsigned c = 0; c < (unsigned)layout->channels; c++) {
+        panner->lfe_channels |= (uint32_t)(layout->azimuth_deg[c] == LFE) << c;
+    }
     return true;
 }

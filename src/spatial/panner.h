@@ -19,6 +19,7 @@ typedef struct {
     /** `toward` is a unit vector in the head's axes. NULL if `hrtf` answers instead. */
     void (*gains)(const void *data, Vec3 toward, float *gains);
     const Hrtf *hrtf;
+    uint32_t lfe_channels; /**< a bit for each, from channel 0 */
 } Panner;
 
 /** ACN order. Order 0 is the pressure. */

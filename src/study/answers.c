@@ -39,6 +39,9 @@ static bool read_file(Arena *arena, const char *path, List *list) {
     Table table;
     int columns[COLUMNS];
     TRY(text_read(arena, path, &text) && table_parse_words(arena, path, text, &table));
+    TRY(table_find(&table, "sha256") < 0 ||
+        FAIL(arena->report, FAULT_INPUT,
+             "%s: this is a manifest; give the files that participants saved", path));
     for (int i = 0; i < COLUMNS; i++) {
         TRY(table_column(&table, NAMES[i], &columns[i], arena->report));
     }

@@ -263,6 +263,21 @@ static bool list_files(const Plan *plan, const char **said) {
     return pen_result(pen, said, NULL, plan->arena->report);
 }
 
+static void warn_of_peaks(const Plan *plan) {
+    const Stimulus *highest = NULL;
+    for (const Stimulus *s = plan->stimuli; s < plan->stimuli + plan->conditions.count; s++) {
+        const double most_dbfs = highest ? highest->levels[PEAK] + highest->gain_db : 0;
+        highest = s->is_finished && s->levels[PEAK] + s->gain_db > most_dbfs + 1e-9 ? s : highest;
+    }
+    if (highest) {
+        report_warning(
+            plan->arena->report,
+            "%s%s: it peaks at %+.1f dBFS, so players will clip; raise output.full_scale_db, or "
+            "lower the levels",
+            plan->folder, highest->file, highest->levels[PEAK] + highest->gain_db);
+    }
+}
+
 static bool render_all(Batch *batch, const char **said) {
     Plan *plan = &batch->plan;
     Report *report = plan->arena->report;
@@ -279,6 +294,7 @@ static bool render_all(Batch *batch, const char **said) {
                     batch->rendered);
     }
     int rows = 0;
+    warn_of_peaks(plan);
     TRY(manifest_save(plan, report) && manifest_merge(plan, &rows));
     const int own = (plan->conditions.count - plan->shard + plan->shards - 1) / plan->shards;
     *said = arena_print(plan->arena, "%smanifest.csv: %d of %d files; %d rendered, %d unchanged",

@@ -4,7 +4,7 @@
 #include "render/job.h"
 
 /** One WAV file for each source, named after it. */
-bool stems_write(Arena *arena, const Job *job, const char *folder);
+bool stems_write(Arena *arena, const Job *job, const char *folder, const char *mix_path);
 
 /** A table of each source's direction, distance and level over time. */
 bool labels_write(Arena *arena, const Job *job, const char *path);

@@ -48,9 +48,14 @@ static bool make_signal(Arena *arena, const SignalOptions *o, const AudioFormat 
                 floor(o->level_db - 20 * log10(summary.peak) - 0.01));
 }
 
-/** Loudspeakers play in turn, since together they would interfere. */
-static int turns_of(const Panner *panner) {
-    return panner->keeps_power && !panner->hrtf ? panner->channels : 1;
+/** Loudspeakers play in turn, since together they would interfere. The LFE has no turn. */
+static int list_turns(const Panner *panner, int channels[MAX_CHANNELS]) {
+    int turns = 0;
+    for (int c = 0; c < (panner->keeps_power && !panner->hrtf ? panner->channels : 1); c++) {
+        channels[turns] = c;
+        turns += c >= 32 || !(panner->lfe_channels >> (unsigned)c & 1U);
+    }
+    return turns;
 }
 
 static bool write_turn(Arena *arena, AudioOut *out, const AudioFormat *format, const float *signal,
@@ -75,7 +80,8 @@ bool calibration_write(Arena *arena, const Job *job, const char *path, const cha
                        const char **said) {
     SignalOptions o = {0};
     AudioFormat format = job_format(job);
-    const int turns = turns_of(&job->scene->output.panner);
+    int channels[MAX_CHANNELS];
+    const int turns = list_turns(&job->scene->output.panner, channels);
     const bool plays_in_all = turns == 1 && !audio_format_is(&format, "ambisonics");
     float *signal = NULL;
     int64_t frames = 0;
@@ -87,14 +93,19 @@ bool calibration_write(Arena *arena, const Job *job, const char *path, const cha
              o.hz));
     TRY(make_signal(arena, &o, &format, &signal, &frames));
     format.frames = frames * turns;
+    TRY(scene_check_output(job->scene, path, arena->report));
     TRY(audio_out_open(arena, path, &format, job->scene->random, &out));
     for (int turn = 0; turn < turns; turn++) {
-        TRY(write_turn(arena, out, &format, signal, frames,
-                       (int[]){turn, plays_in_all ? format.channels : turn + 1}) &&
+        TRY(write_turn(
+                arena, out, &format, signal, frames,
+                (int[]){channels[turn], plays_in_all ? format.channels : channels[turn] + 1}) &&
             report_progress(arena->report, (turn + 1.0) / turns));
     }
     const char *where = plays_in_all ? "each channel" : "W";
-    *said = arena_print(arena, "%s: set the playback so that %s measures %g dB, unweighted", path,
-                        turns > 1 ? "each channel in turn" : where, o.level_db);
+    *said = arena_print(arena,
+                        "%s: set the playback so that %s measures %g dB, unweighted; that holds "
+                        "for files with a full scale of %.2f dB",
+                        path, turns > 1 ? "each channel in turn" : where, o.level_db,
+                        format.full_scale_db);
     return *said && audio_out_finish(out, arena->report);
 }

@@ -12,6 +12,12 @@ enum { MOST_BLOCKS = 1024 };
 #define USUAL_TOLERANCE_DB 80
 #define USUAL_BAND_TOLERANCE_DB 0.5
 
+#define SCALE_SLACK_DB 0.005
+
+/** With bands more is looser, and without them stricter. Past this the other kind was surely meant.
+ */
+#define MOST_BAND_TOLERANCE_DB 20
+
 /** A fingerprint's probes are rounded at 126 dB below the level. */
 #define MOST_FINGERPRINT_TOLERANCE_DB 120
 
@@ -37,6 +43,16 @@ static bool have_one_shape(const Sketch *a, const Sketch *b, Pen *pen) {
     return false;
 }
 
+/** Samples are compared as they stand, which means nothing if they stand for other pressures. */
+static bool have_one_scale(const Sketch *a, const Sketch *b, double slack_db, Pen *pen) {
+    if (!(fabs(a->full_scale_db - b->full_scale_db) > slack_db)) {
+        return true;
+    }
+    pen_print(pen, "differs in calibration: its full scale is %.2f dB, not %.2f\n",
+              b->full_scale_db, a->full_scale_db);
+    return false;
+}
+
 static bool judge(const Comparing *c, bool by_bands) {
     const bool is_fingerprint = text_opens_with_brace(c->paths[0]);
     const int most_blocks = by_bands || is_fingerprint ? MOST_BLOCKS : 0;
@@ -52,7 +68,8 @@ static bool judge(const Comparing *c, bool by_bands) {
                        : sketch_audio(c->arena, c->paths[0], NULL, most_blocks, &a));
     TRY(sketch_check_reference(a.power, c->paths[0], c->arena->report));
     TRY(sketch_audio(c->arena, c->paths[1], &a, most_blocks ? a.blocks : 0, &b));
-    if (!have_one_shape(&a, &b, c->pen)) {
+    if (!have_one_shape(&a, &b, c->pen) ||
+        !have_one_scale(&a, &b, by_bands ? c->tolerance_db : SCALE_SLACK_DB, c->pen)) {
         return true;
     }
     if (!most_blocks) {
@@ -70,6 +87,16 @@ bool compare_files(Arena *arena, const char *reference, const char *other,
     TRY(options_read(arena, "compare", options, &OPTIONS_TYPE, &chosen));
     const double usual_db = chosen.by_bands ? USUAL_BAND_TOLERANCE_DB : USUAL_TOLERANCE_DB;
     c.tolerance_db = isnan(chosen.tolerance_db) ? usual_db : chosen.tolerance_db;
+    TRY(!chosen.by_bands || c.tolerance_db <= MOST_BAND_TOLERANCE_DB ||
+        FAIL(arena->report, FAULT_INPUT,
+             "compare: with --bands the tolerance is how far levels may differ; give %d dB or less",
+             MOST_BAND_TOLERANCE_DB));
+    if (!chosen.by_bands && c.tolerance_db < MOST_BAND_TOLERANCE_DB) {
+        report_warning(arena->report,
+                       "compare: a difference only %g dB below the level will pass; for a "
+                       "tolerance in level, add --bands",
+                       c.tolerance_db);
+    }
     TRY(pen_open(arena, NULL, &c.pen));
     pen_print(c.pen, "%s against %s: ", other, reference);
     return judge(&c, chosen.by_bands) && pen_result(c.pen, text, NULL, arena->report);

@@ -5,6 +5,7 @@
 #include "io/escape.h"
 #include "io/table.h"
 #include "io/text.h"
+#include "io/units.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -173,6 +174,21 @@ static void warn_of_gaps(const Table *table, const Report *report) {
     }
 }
 
+/** A parameter has no unit, so its column cannot be converted. */
+static void warn_of_units(const Table *table, const Report *report) {
+    for (int i = 0; i < table->columns; i++) {
+        const char *named = unit_of_column(table->names[i], "");
+        const char *wanted =
+            unit_factor(table->units[i], named) != 1 ? named : unit_in_scenes(table->units[i]);
+        if (wanted) {
+            report_warning(report,
+                           "%s: \"%s\" is in %s, and is not converted; if the scene takes %s, "
+                           "convert the column",
+                           table->path, table->names[i], table->units[i], wanted);
+        }
+    }
+}
+
 bool conditions_make(Arena *arena, const ConditionOptions *options, Conditions *c) {
     Table table = {0};
     char *text = NULL;
@@ -190,6 +206,7 @@ bool conditions_make(Arena *arena, const ConditionOptions *options, Conditions *
     TRY_ALLOC(arena, c->values, (size_t)c->count * (size_t)c->width);
     TRY_ALLOC(arena, c->lines, c->count);
     warn_of_gaps(&table, arena->report);
+    warn_of_units(&table, arena->report);
     for (int index = 0; index < c->count; index++) {
         TRY(fill_row(arena, options, &table, axes, c, index));
     }

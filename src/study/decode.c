@@ -1,5 +1,6 @@
 #include "study/decode.h"
 
+#include "io/folder.h"
 #include "spatial/decoders.h"
 #include "study/decode_plan.h"
 #include "synth/convolver.h"
@@ -138,18 +139,14 @@ bool decode_file(Arena *arena, const char *from_path, const char *to_path,
     Decoding *d = NULL;
     AudioOut *out = NULL;
     TRY_ALLOC(arena, d, 1);
+    TRY(path_check_spares(to_path, from_path, report));
     TRY(decode_plan(arena, from_path, options, &d->plan));
     const AudioFormat format = output_format(&d->plan.output, d->plan.format.frames);
     TRY(audio_out_open(arena, to_path, &format, 0, &out));
     TRY(prepare(arena, d) && decode_all(d, out, report));
-    const double excess_db = 20 * log10(d->peak / audio_out_limit(out));
-    if (excess_db > 0) {
-        return FAIL(report, FAULT_INPUT,
-                    "%s would clip by %.1f dB; set --full-scale-db to %.1f or more, or write float "
-                    "samples",
-                    to_path, greater(excess_db, 0.1),
-                    ceil(10 * (format.full_scale_db + excess_db) + 0.01) / 10);
-    }
+    TRY(audio_out_check_peak(out, to_path, d->peak,
+                             (LevelSetting){"--full-scale-db", format.full_scale_db, true},
+                             report));
     const double imbalance_db = 10 * log10((d->energies[1] + 1e-30) / (d->energies[0] + 1e-30));
     if (fabs(imbalance_db) > MOST_IMBALANCE_DB && !d->plan.format.name[0]) {
         report_warning(

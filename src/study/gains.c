@@ -16,6 +16,8 @@ bool aim_read(const char *option, const char *typed, Aim *aim, Report *report) {
     const char *equals = strchr(typed, '=');
     snprintf(name, sizeof name, "%.*s", (int)strcspn(typed, "="), typed);
     Suggestion suggestion = {.typed = name};
+    char *unit = strcasestr(name, "_db"); // as the manifest's columns have it
+    *(unit ? unit : name + strlen(name)) = '\0';
     for (Metric metric = 0; metric < METRICS; metric++) {
         aim->metric = json_word_is(name, NAMES[metric]) ? metric : aim->metric;
         aim->is_set |= json_word_is(name, NAMES[metric]);

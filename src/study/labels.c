@@ -30,6 +30,10 @@ bool labels_write(Arena *arena, const Job *job, const char *path) {
     Scene mono;
     Job alone = *job;
     alone.scene = &mono;
+    const char *dot = strrchr(path, '.');
+    TRY((dot && strcasecmp(dot, ".csv") == 0) ||
+        FAIL(arena->report, FAULT_INPUT, "%s: labels are a table; end the name with .csv", path));
+    TRY(scene_check_output(job->scene, path, arena->report));
     TRY(scene_as_pressure(arena, job->scene, &mono) && pen_open(arena, path, &labelling.sheet.pen));
     sheet_begin(&labelling.sheet);
     for (int i = 0; i < mono.source_count; i++) {

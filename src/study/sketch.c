@@ -25,6 +25,8 @@ static bool take_shape(Arena *arena, const char *path, Sketch *sketch, float **s
     AudioIn *in = NULL;
     TRY(audio_in_open(arena, path, &in));
     *sketch = (Sketch){audio_in_sample_rate(in), audio_in_channels(in)};
+    const AudioFormat format = audio_in_format(in);
+    sketch->full_scale_db = format.name[0] ? format.full_scale_db : NAN;
     TRY_ALLOC(arena, *samples, READ_FRAMES * sketch->channels);
     for (int got = 1; got > 0; sketch->frames += got) {
         got = audio_in_read_raw(in, *samples, READ_FRAMES, arena->report);
@@ -104,15 +106,19 @@ bool sketch_audio(Arena *arena, const char *path, const Sketch *like, int most_b
 
 bool sketch_write(Arena *arena, const Sketch *sketch, const char *path) {
     Pen *pen = NULL;
-    TRY(pen_open(arena, path, &pen));
-    pen_print(
-        pen,
-        "{\"" VERSION_KEY "\": %d, \"sample_rate\": %d, \"channels\": %d, \"frames\": %lld,\n"
-        "\"block_frames\": %lld, \"rms\": %.9g,\n"
-        "\"comment\": \"For each block and channel: two probes in millionths of the RMS, then "
-        "octaves from 31.5 Hz in dB over it.\",\n\"rows\": [",
-        FINGERPRINT_VERSION, sketch->sample_rate, sketch->channels, (long long)sketch->frames,
-        (long long)sketch->block_frames, sqrt(sketch->power));
+    TRY(text_check_replaceable(path, "a fingerprint", VERSION_KEY, arena->report) &&
+        pen_open(arena, path, &pen));
+    pen_print(pen,
+              "{\"" VERSION_KEY "\": %d, \"sample_rate\": %d, \"channels\": %d, \"frames\": %lld,\n"
+              "\"block_frames\": %lld, \"rms\": %.9g,",
+              FINGERPRINT_VERSION, sketch->sample_rate, sketch->channels, (long long)sketch->frames,
+              (long long)sketch->block_frames, sqrt(sketch->power));
+    if (!isnan(sketch->full_scale_db)) {
+        pen_print(pen, " \"full_scale_db\": %.4f,", sketch->full_scale_db);
+    }
+    pen_text(pen,
+             "\n\"comment\": \"For each block and channel: two probes in millionths of the RMS, "
+             "then octaves from 31.5 Hz in dB over it.\",\n\"rows\": [");
     for (int i = 0; i < sketch->blocks * sketch->channels; i++) {
         const Cell *cell = &sketch->cells[i];
         const double scale = 1e6 / sqrt(sketch->power);
@@ -129,7 +135,7 @@ bool sketch_write(Arena *arena, const Sketch *sketch, const char *path) {
 
 typedef struct {
     int64_t version, sample_rate, channels, frames, block_frames;
-    double rms;
+    double rms, full_scale_db;
     Rows rows;
 } FingerprintKeys;
 
@@ -146,6 +152,8 @@ static const Key KEYS[] = {
     WHOLE_KEY("frames", frames, 1e15),
     WHOLE_KEY("block_frames", block_frames, 1e15),
     {"rms", &NUMBER_TYPE, offsetof(FingerprintKeys, rms), REQUIRED, 0, 1e9, NULL, HINT},
+    {"full_scale_db", &NUMBER_TYPE, offsetof(FingerprintKeys, full_scale_db), NULL, 0, 0, NULL,
+     HINT},
     {"rows", &NUMBERS_TYPE, offsetof(FingerprintKeys, rows), REQUIRED, 0, 0, NULL, HINT},
     {0},
 };
@@ -166,8 +174,10 @@ bool sketch_read(Arena *arena, const char *path, Sketch *sketch) {
     TRY(keys.rows.count == blocks * keys.channels * WIDTH ||
         REFUSE_AT(&reader, keys.rows.node,
                   "rows are missing or too many; make the fingerprint again"));
-    *sketch = (Sketch){(int)keys.sample_rate, (int)keys.channels, SKETCH_BANDS, keys.frames,
-                       keys.block_frames,     square(keys.rms),   (int)blocks};
+    *sketch = (Sketch){(int)keys.sample_rate, (int)keys.channels,
+                       SKETCH_BANDS,          keys.frames,
+                       keys.block_frames,     square(keys.rms),
+                       (int)blocks,           .full_scale_db = keys.full_scale_db};
     TRY_ALLOC(arena, sketch->cells, blocks * keys.channels);
     for (int i = 0; i < keys.rows.count; i++) {
         Cell *cell = &sketch->cells[i / WIDTH];

@@ -20,6 +20,7 @@ typedef struct {
     double power; /**< the mean square of all samples; NAN if one is not finite */
     int blocks;
     Cell *cells; /**< for each block, each channel's. The last block takes what is left over. */
+    double full_scale_db; /**< NAN unless the file states it */
 } Sketch;
 
 /** `like` may give the length of the blocks. Else they are as short as `most_blocks` allows; if

@@ -8,6 +8,9 @@
 #define HALVING_BETA 9.0
 #define HALVING_CUTOFF 0.94
 
+/** The kernel counts places in an int, in SINC_STEPS to the sample. */
+#define LONGEST_SPAN 1e6
+
 static double bessel_i0(double x) {
     double sum = 1;
     double term = 1;
@@ -74,6 +77,15 @@ static void read_slowly(const Sinc *sinc, const Tap *tap, double narrowing, floa
     }
 }
 
+/** A cubic never runs backwards if its Bézier points are in order. A step in a delay can break
+ * that. */
+static bool runs_forwards(const Reading *place, double span) {
+    const double *c = place->c;
+    const double end_pace = c[1] + READING_SAMPLES * (2 * c[2] + 3 * READING_SAMPLES * c[3]);
+    return c[1] >= 0 && end_pace >= 0 && (c[1] + end_pace) * READING_SAMPLES / 3 <= span &&
+           span < LONGEST_SPAN;
+}
+
 void sinc_read(const Sinc *sinc, const Tap *tap, double narrowing, float *samples) {
     const Stored *stored = tap->stored;
     const double span = reading_time_s(&tap->place, READING_SAMPLES) - tap->place.c[0];
@@ -82,7 +94,7 @@ void sinc_read(const Sinc *sinc, const Tap *tap, double narrowing, float *sample
     first -= stored->first; // only now, or the fraction would be rounded by where a chunk begins
     first -= stored->loops ? floor_divide(first, stored->count) * stored->count : 0;
     const double room = STORED_MARGIN - SINC_TAPS;
-    if (narrowing > 1 || span < 0 || (double)first < -room ||
+    if (narrowing > 1 || !runs_forwards(&tap->place, span) || (double)first < -room ||
         (double)first + span > (double)stored->count + room) {
         read_slowly(sinc, tap, greater(narrowing, 1), samples);
         return;
