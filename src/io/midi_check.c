@@ -89,6 +89,8 @@ bool midi_check(const char *path, unsigned char *bytes, size_t *size, Report *re
                     "export it as format 0 or 1, in beats",
                     path);
     }
+    TRY(big_endian(bytes + 10, 2) > 0 ||
+        FAIL(report, FAULT_INPUT, "%s: this MIDI file has no tracks; export it again", path));
     size_t at = FILE_HEADER;
     for (uint32_t track = 1; track <= big_endian(bytes + 10, 2);) {
         const size_t length = *size - at >= CHUNK_HEADER
