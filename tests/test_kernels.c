@@ -134,18 +134,20 @@ static void run_stamp(const Kernels *kernels, int seed, float *out) {
 
 static void run_pack(const Kernels *kernels, int seed, float *out) {
     float *in = random_floats(seed);
-    kernels->pack((Spectrum){in, in + 2 * BINS}, (Spectrum){in + 4 * BINS, in + 5 * BINS}, BINS,
-                  out);
+    const int used = ROW_STEP * (1 + seed * 7 % 65);
+    memset(in + used, 0, (size_t)(2 * BINS - used) * sizeof(float));
+    memset(in + 2 * BINS + used, 0, (size_t)(2 * BINS - used) * sizeof(float));
+    kernels->pack((Spectrum){in, in + 2 * BINS}, (Spectrum){in + 4 * BINS, in + 5 * BINS}, used,
+                  BINS, out);
     const RowTally tally = kernels->scale(0.7F, BINS, out);
     out[2 * BINS] = (float)sqrt(tally.energy);
     out[2 * BINS + 1] = tally.peak;
 }
 
 static void run_filter(const Kernels *kernels, int seed, float *out) {
-    const float *in = random_floats(seed);
-    memcpy(out, in, 2 * BINS * sizeof(float));
-    kernels->filter(&(Response){in + 2 * BINS, in + 3 * BINS, 0.05F * in[0]}, BINS, out,
-                    out + BINS);
+    float *in = random_floats(seed);
+    kernels->filter(&(Response){in + 2 * BINS, in + 3 * BINS, 0.05F * in[0]},
+                    (Spectrum){in, in + BINS}, BINS, (Spectrum){out, out + BINS});
 }
 
 static void run_resample(const Kernels *kernels, int seed, float *out) {

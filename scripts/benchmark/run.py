@@ -6,6 +6,7 @@ import shutil
 import statistics
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import work
@@ -28,14 +29,19 @@ def beside(task: str, first_s: float, second_s: float) -> None:
     row(task, f"{first_s:.3f} s", f"{second_s:.3f} s", f"{second_s / first_s:.2f}")
 
 
+def race(task: str, scene: work.Scene, peer: Callable[[], float]) -> None:
+    times = [(earshot(scene, 5), peer()) for _ in range(4)]
+    beside(task, min(t[0] for t in times), min(t[1] for t in times))
+
+
 def peers() -> None:
     head("work, and peer", "earshot", "peer", "ratio")
-    beside("256 passing noises, binaural; OpenAL Soft", earshot(work.traffic(BINAURAL)), openal(256))
-    beside("the same, third order; Csound", earshot(work.traffic(THIRD_ORDER)), csound(work.csound_traffic(256)))
-    beside("1,000 placed partials, third order; Csound", earshot(work.partials(1000, THIRD_ORDER)),
-           csound(work.csound_partials(1000)))
-    beside("64 passing recordings, binaural; OpenAL Soft with its sinc", earshot(work.recordings(BINAURAL)),
-           openal(64, "sinc"))
+    race("256 passing noises, binaural; OpenAL Soft", work.traffic(BINAURAL), lambda: openal(256))
+    race("the same, third order; Csound", work.traffic(THIRD_ORDER), lambda: csound(work.csound_traffic(256)))
+    race("1,000 placed partials, third order; Csound", work.partials(1000, THIRD_ORDER),
+         lambda: csound(work.csound_partials(1000)))
+    race("64 passing recordings, binaural; OpenAL Soft with its sinc", work.recordings(BINAURAL),
+         lambda: openal(64, "sinc"))
 
 
 def in_turns(task: str, first: work.Scene, second: work.Scene, rounds: int = 15, **environment: str) -> None:

@@ -51,12 +51,12 @@ def peak_mib(scene: work.Scene) -> float:
 
 def openal(count: int, *flags: str) -> float:
     return timed([str(ROOT / "build/openal_peer"), str(work.SECONDS), *flags],
-                 work.openal_input(count), 2, ALSOFT_DRIVERS="null").cpu_s
+                 work.openal_input(count), 1, ALSOFT_DRIVERS="null").cpu_s
 
 
 def csound(piece: str) -> float:
     Path("peer.csd").write_text(piece)
-    return timed(["csound", "peer.csd"], runs=2).cpu_s
+    return timed(["csound", "peer.csd"], runs=1).cpu_s
 
 
 def oscillator_bank(count: int) -> float:

@@ -33,7 +33,7 @@ static double piece_integral(const Polyline *line, const Piece *p, double u) {
     if (line->exponential && p->c1 != 0) {
         return p->integral + p->c0 * expm1(p->c1 * u) / p->c1;
     }
-    return p->integral + u * (p->c0 + u * (p->c1 / 2 + u * (p->c2 / 3 + u * p->c3 / 4)));
+    return p->integral + u * (p->c0 + u * (p->c1 / 2 + u * (p->c2 * (1.0 / 3) + u * p->c3 / 4)));
 }
 
 static CurvePoint line_at(const void *shape, double time_s) {

@@ -13,23 +13,30 @@ bool noise_pan_open(Arena *arena, const Output *output, const Inverse *inverse, 
 /** Streams lie so far apart in the key that their bins never share a counter. */
 static void draw_stream(const Kernels *kernels, const Drawing *drawing, int stream, Spectrum to) {
     const uint32_t counter = (uint32_t)drawing->key + ((uint32_t)stream << 20U) * HASH_STEP;
-    spectrum_draw(kernels, drawing->key >> 32U << 32U | counter, drawing->amplitude, drawing->bins,
-                  to);
+    const bool is_drawn = stream == 0 && drawing->first_stream.re;
+    if (!is_drawn) {
+        spectrum_draw(kernels, drawing->key >> 32U << 32U | counter, drawing->amplitude,
+                      drawing->bins, to);
+    }
     if (drawing->response) {
-        kernels->filter(drawing->response, drawing->bins, to.re, to.im);
+        kernels->filter(drawing->response, is_drawn ? drawing->first_stream : to, drawing->bins,
+                        to);
     }
 }
 
-void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, SpectrumBus *bus) {
-    const int bins = drawing->bins;
-    if (!pan->panner->hrtf) {
-        const int streams = streams_gains(pan->panner, spread, pan->gains);
-        for (int i = 0; i < streams; i++) {
-            draw_stream(bus->kernels, drawing, i, spectrum_bus_next(bus));
-            spectrum_bus_add(bus, bins, &pan->gains[(size_t)i * (size_t)pan->panner->channels]);
-        }
-        return;
+static void add_to_channels(NoisePan *pan, const Spread *spread, const Drawing *drawing,
+                            SpectrumBus *bus) {
+    const int streams = streams_gains(pan->panner, spread, pan->gains);
+    for (int i = 0; i < streams; i++) {
+        draw_stream(bus->kernels, drawing, i, spectrum_bus_next(bus));
+        spectrum_bus_add(bus, drawing->bins,
+                         &pan->gains[(size_t)i * (size_t)pan->panner->channels]);
     }
+}
+
+static void add_to_ears(NoisePan *pan, const Spread *spread, const Drawing *drawing,
+                        SpectrumBus *bus) {
+    const int bins = drawing->bins;
     const Spectrum stream = spectra_row(&pan->streams, 0);
     const Spectra *sums = spectrum_bus_sums(bus, bins);
     const double coherence = spread->count > 1 ? spread->coherence : 0;
@@ -43,6 +50,14 @@ void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, 
         draw_stream(bus->kernels, drawing, MAX_POINTS, stream);
         bus->kernels->to_ears(&ears, stream, bins, sums);
     }
+}
+
+Spectrum noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing,
+                       SpectrumBus *bus) {
+    const Spectrum first =
+        pan->panner->hrtf ? spectra_row(&pan->streams, 0) : spectrum_bus_next(bus);
+    (pan->panner->hrtf ? add_to_ears : add_to_channels)(pan, spread, drawing, bus);
+    return spread->count == 1 && !drawing->response ? first : (Spectrum){0};
 }
 
 void noise_pan_add_wide(NoisePan *pan, int64_t frame, const Spread *spread, const Drawing *drawing,

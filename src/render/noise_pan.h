@@ -20,10 +20,13 @@ typedef struct {
     const float *amplitude;
     int bins;
     const Response *response; /**< may be NULL */
+    Spectrum first_stream;    /**< if not NULL it is drawn already, and wants only the response */
 } Drawing;
 
-/** With one stream for each point, or for each channel if those are fewer. */
-void noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing, SpectrumBus *bus);
+/** With one stream for each point, or for each channel if those are fewer. A lone stream without
+ * a response is returned, and may be the next call's first; else the result is NULL. */
+Spectrum noise_pan_add(NoisePan *pan, const Spread *spread, const Drawing *drawing,
+                       SpectrumBus *bus);
 
 /** With two streams, for the ears of the voice that `pan->wide` is turned to. */
 void noise_pan_add_wide(NoisePan *pan, int64_t frame, const Spread *spread, const Drawing *drawing,

@@ -120,13 +120,13 @@ static void add_entry(const Frame *frame, const Entry *entry) {
     const Response response =
         passage.is_coloured ? tinter_response(&desk->tinter, chunk->ground, &passage, 1, 0, bins)
                             : (Response){0};
-    const Drawing drawing = {noise_key(voice, frame->index, entry->layer), desk->amplitude, bins,
-                             passage.is_coloured ? &response : NULL};
+    Drawing drawing = {noise_key(voice, frame->index, entry->layer), desk->amplitude, bins,
+                       passage.is_coloured ? &response : NULL};
     // A twin must be coherent with the direct sound point by point.
     if (scene->output.panner.hrtf && spread.own_count > 1 && !voice->has_twin) {
         noise_pan_add_wide(&desk->pan, frame->index, &spread, &drawing, bus);
     } else {
-        noise_pan_add(&desk->pan, &spread, &drawing, bus);
+        drawing.first_stream = noise_pan_add(&desk->pan, &spread, &drawing, bus);
     }
     if (voice->has_twin) {
         add_twin(frame, voice, arrival, drawing, bus);

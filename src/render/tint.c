@@ -32,13 +32,17 @@ Response tinter_response(Tinter *tinter, GroundTable *ground, const Passage *pas
                          double delay_s, int bins) {
     float re[NODES] = {0};
     float im[NODES] = {0};
-    const int count = (int)clamp(last_at_most(tinter->places, NODES, bins - 1) + 2, 2, NODES);
+    int count = NODES;
+    while (count > 2 && tinter->places[count - 2] > bins - 1) {
+        count--;
+    }
     if (passage->is_coloured) {
         passage_nodes(passage, ground, count, re, im);
     }
-    for (int node = 0; node < count; node++) {
-        re[node] = (float)gain * (passage->is_coloured ? re[node] : 1);
-        im[node] = passage->is_coloured ? (float)gain * im[node] : 0;
+    const float plain = passage->is_coloured ? 0 : 1;
+    for (int node = 0; node < NODES; node++) {
+        re[node] = (float)gain * (re[node] + plain);
+        im[node] *= (float)gain;
     }
     tinter->kernels->join(tinter->joints, &(Spectrum){re, im}, bins,
                           &(Spectrum){tinter->re, tinter->im});

@@ -118,7 +118,7 @@ static void transform_frame(WaveDesk *desk, const AirLoss *air, const Response *
     }
     bus->kernels->absorb(air, (int)bins, re, im);
     if (response->re) {
-        bus->kernels->filter(response, (int)bins, re, im);
+        bus->kernels->filter(response, next, (int)bins, next);
     }
 }
 

@@ -37,9 +37,9 @@ static bool is_silent(Spectrum spectrum, int bins) {
 
 bool inverse_take(const Inverse *inverse, Spectrum spectrum, int used_bins, float *samples) {
     const int bins = inverse->window / 2;
-    spectrum.im[0] = spectrum.im[bins] = 0;
+    spectrum.im[0] = 0;
     TRY(!is_silent(spectrum, used_bins));
-    inverse->kernels->pack(spectrum, inverse->turns, bins, inverse->packed);
+    inverse->kernels->pack(spectrum, inverse->turns, used_bins, bins, inverse->packed);
     memset(spectrum.re, 0, (size_t)used_bins * sizeof(float));
     memset(spectrum.im, 0, (size_t)used_bins * sizeof(float));
     fft_packed_inverse(inverse->fft, inverse->packed, samples);

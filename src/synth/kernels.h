@@ -162,11 +162,11 @@ typedef struct {
     void (*stamp)(const Stamp *stamp, const Spectra *to);
     /**
      * Turns bins 0 to `bins` of a real signal into `bins` complex pairs, whose inverse transform is
-     * that signal. `turns` holds e^(iπ × bin / bins).
+     * that signal. `turns` holds e^(iπ × bin / bins). Those from `used` on are 0.
      */
-    void (*pack)(Spectrum from, Spectrum turns, int bins, float *packed);
-    /** Multiplies a spectrum by a response. */
-    void (*filter)(const Response *response, int bins, float *re, float *im);
+    void (*pack)(Spectrum from, Spectrum turns, int used, int bins, float *packed);
+    /** Multiplies a spectrum by a response. `to` may be `from`. */
+    void (*filter)(const Response *response, Spectrum from, int bins, Spectrum to);
     /** Adds `count` outputs. The table has a row of SINC_TAPS for each of SINC_STEPS + 1 places. */
     void (*resample)(const SincRead *read, int count, float *sum);
     /** Adds Σ taps[k] × samples[i + k] to each of `count` sums, a multiple of 64. */

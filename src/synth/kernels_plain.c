@@ -175,22 +175,22 @@ static void stamp_plain(const Stamp *stamp, const Spectra *to) {
     }
 }
 
-static void pack_plain(Spectrum from, Spectrum turns, int bins, float *packed) {
+static void pack_plain(Spectrum from, Spectrum turns, int used, int bins, float *packed) {
     for (int bin = 0; bin < bins; bin++) {
-        const double complex x = value_at(from, bin);
-        const double complex mirrored = conj(value_at(from, bins - bin));
+        const double complex x = bin < used ? value_at(from, bin) : 0;
+        const double complex mirrored = bins - bin < used ? conj(value_at(from, bins - bin)) : 0;
         const double complex z = x + mirrored + I * value_at(turns, bin) * (x - mirrored);
         packed[2 * bin] = (float)creal(z);
         packed[2 * bin + 1] = (float)cimag(z);
     }
 }
 
-static void filter_plain(const Response *response, int bins, float *re, float *im) {
+static void filter_plain(const Response *response, Spectrum from, int bins, Spectrum to) {
     for (int bin = 0; bin < bins; bin++) {
-        const double complex x = (re[bin] + I * im[bin]) * cexp(I * (double)response->turn * bin) *
+        const double complex x = value_at(from, bin) * cexp(I * (double)response->turn * bin) *
                                  (response->re[bin] + I * response->im[bin]);
-        re[bin] = (float)creal(x);
-        im[bin] = (float)cimag(x);
+        to.re[bin] = (float)creal(x);
+        to.im[bin] = (float)cimag(x);
     }
 }
 

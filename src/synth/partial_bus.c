@@ -81,12 +81,13 @@ void partial_bus_add(PartialBus *bus, const PartialTrack *track, const float *ga
     const Spectra *sums = &bus->sums;
     bus->inverse->kernels->stamp(
         &stamp, &(Spectra){sums->re + first_bin, sums->im + first_bin, sums->stride, sums->count});
-    bus->used = true;
+    bus->used_bins = (int)greater_count(bus->used_bins, first_bin + MOTIF_BINS);
 }
 
 /** What lies beyond `edge`, at 0 Hz or at Nyquist, belongs to the mirror image within. */
 static void fold(Spectrum row, int edge, int inward) {
     row.re[edge] *= 2;
+    row.im[edge] = 0;
     for (int step = inward; step * inward <= MOTIF_BINS / 2; step += inward) {
         row.re[edge + step] += row.re[edge - step];
         row.im[edge + step] -= row.im[edge - step];
@@ -95,11 +96,14 @@ static void fold(Spectrum row, int edge, int inward) {
 }
 
 bool partial_bus_take(PartialBus *bus, int channel, float *samples) {
-    TRY(bus->used);
-    bus->used = channel + 1 < bus->sums.count;
+    const int bins = row_length(bus->used_bins);
+    TRY(bins > 0);
+    bus->used_bins = channel + 1 < bus->sums.count ? bus->used_bins : 0;
     const Spectrum row = spectra_row(&bus->sums, channel);
     const int nyquist = bus->inverse->window / 2;
     fold(row, 0, 1);
-    fold(row, nyquist, -1);
-    return inverse_take(bus->inverse, row, nyquist + ROW_STEP, samples);
+    if (bins > nyquist) {
+        fold(row, nyquist, -1);
+    }
+    return inverse_take(bus->inverse, row, bins, samples);
 }

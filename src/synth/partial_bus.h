@@ -15,7 +15,7 @@ typedef struct {
     const Inverse *inverse;
     const float *motifs;
     Spectra sums; /**< one for each channel, with room at both ends to fold */
-    bool used;
+    int used_bins;
 } PartialBus;
 
 /** A partial at the frame's middle and one hop to either side. */

@@ -153,7 +153,7 @@ static void join_vector(const Joint *joints, const Spectrum *values, int bins,
     }
 }
 
-static void filter_vector(const Response *given, int bins, float *re, float *im) {
+static void filter_vector(const Response *given, Spectrum from, int bins, Spectrum to) {
     const Response response = *given;
     const Phasors step = phasors_of(splat(response.turn * LANES));
     Phasors turn = step;
@@ -161,8 +161,8 @@ static void filter_vector(const Response *given, int bins, float *re, float *im)
         turn = phasors_on(turn, step, response.turn, bin);
         const Phasors gain =
             phasors_times(turn, (Phasors){load(response.re + bin), load(response.im + bin)});
-        const Phasors x = phasors_times(gain, (Phasors){load(re + bin), load(im + bin)});
-        store(re + bin, x.re);
-        store(im + bin, x.im);
+        const Phasors x = phasors_times(gain, (Phasors){load(from.re + bin), load(from.im + bin)});
+        store(to.re + bin, x.re);
+        store(to.im + bin, x.im);
     }
 }

@@ -4,11 +4,18 @@
 #include "synth/kernels.h"
 #include "synth/lanes.h"
 
-static void pack_vector(Spectrum from, Spectrum turns, int bins, float *packed) {
+/** Bins that are known to be 0 are not fetched from memory. */
+static void pack_vector(Spectrum from, Spectrum turns, int used, int bins, float *packed) {
     for (int bin = 0; bin < bins; bin += LANES) {
-        const Phasors x = {load(from.re + bin), load(from.im + bin)};
-        const Phasors mirrored = {load_backwards(from.re + bins - bin),
-                                  load_backwards(from.im + bins - bin)};
+        Phasors x = {{0}, {0}};
+        Phasors mirrored = x;
+        if (bin < used) {
+            x = (Phasors){load(from.re + bin), load(from.im + bin)};
+        }
+        if (bins - bin - LANES < used) {
+            mirrored = (Phasors){load_backwards(from.re + bins - bin),
+                                 load_backwards(from.im + bins - bin)};
+        }
         const Phasors odd = phasors_times((Phasors){x.re - mirrored.re, x.im + mirrored.im},
                                           (Phasors){load(turns.re + bin), load(turns.im + bin)});
         const Floats re = x.re + mirrored.re - odd.im;
