@@ -92,7 +92,7 @@ def thread_times(scene: work.Scene) -> list[float]:
 
 def threads() -> None:
     head("binaural passing noises", "one thread", "two", "ratio", "two processes reach")
-    for count, seconds in (256, 60), (256, 2), (4000, 2):
+    for count, seconds in (256, 60), (256, 10), (256, 2), (4000, 2):
         one_s, two_s, limit_s = thread_times(work.traffic(BINAURAL, count, seconds))
         row(f"{count:,} for {seconds} s", f"{one_s:.3f} s", f"{two_s:.3f} s", f"{one_s / two_s:.2f}", f"{one_s / limit_s:.2f}")
 
