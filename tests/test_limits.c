@@ -2,6 +2,7 @@
 #include "support/outdoors.h"
 
 #include <signal.h>
+#include <sndfile.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -86,6 +87,77 @@ TEST(surroundings_at_a_limit_are_accepted) {
     }
 }
 
+/** Half-metre strips of asphalt along x, crossed by as many strips of snow along y. */
+static const char *crossing_strips(int count) {
+    const char *areas = "";
+    for (int i = 0; i < count; i++) {
+        areas = text("%s {'polygon': [[-1, %d], [99, %d], [99, %d.5], [-1, %d.5]], "
+                     "'surface': 'asphalt'},"
+                     "{'polygon': [[%d, -1], [%d, 99], [%d.5, 99], [%d.5, -1]], "
+                     "'surface': 'snow'},",
+                     areas, i, i, i, i, i, i, i, i);
+    }
+    return text("'ground': {'surface': 'grass', 'areas': [%s]},", areas);
+}
+
+TEST(ground_areas_are_limited_in_their_corners_and_crossings) {
+    const char *area = text("{'polygon': %s, 'surface': 'snow'},", polygon_of(667));
+    assert_says(refused_surroundings(
+                    text("'ground': {'surface': 'grass', 'areas': [%s]},", repeated(area, 3))),
+                "ground.areas|2000 corners in all|simplify");
+    assert_says(refused_surroundings(crossing_strips(70)), "ground.areas|20000 pieces|simplify");
+}
+
+/** A source whose `eq` raises `count` frequencies by 6 dB. */
+static const char *equalized_tone(int count) {
+    const char *rows = "";
+    for (int i = 1; i <= count; i++) {
+        rows = text("%s [%d, 6],", rows, 50 * i);
+    }
+    return scene_text(0.2, "", text("{" TONE(1000) ", 'eq': [%s]}", rows));
+}
+
+TEST(a_table_against_frequency_has_up_to_256_rows) {
+    assert_near(summed_level(render_text(equalized_tone(256))), 70 + 6, 0.05);
+    assert_says(refusal(equalized_tone(257)), "source1.eq|256 frequencies|fewer");
+}
+
+/** Writes "ir.wav", which has one echo in its first channel, and returns a scene that uses it. */
+static const char *scene_with_response(double length_s, int channels) {
+    enum { SAMPLE_RATE = 8000 };
+    SF_INFO info = {
+        .samplerate = SAMPLE_RATE, .channels = channels, .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT};
+    const sf_count_t frames = llround(length_s * SAMPLE_RATE);
+    float *samples = test_alloc((size_t)frames * (size_t)channels, sizeof *samples);
+    samples[0] = 1;
+    SNDFILE *file = sf_open("ir.wav", SFM_WRITE, &info);
+    assert_int_equal(sf_writef_float(file, samples, frames), frames);
+    sf_close(file);
+    return scene_text(1, "'reverb': {'file': 'ir.wav'},", "{" NOISE "}");
+}
+
+TEST(a_reverb_file_has_up_to_30_seconds_and_64_channels) {
+    assert_string_equal(warning(scene_with_response(30, 1)), "");
+    assert_says(refusal(scene_with_response(30.1, 1)), "reverb.file|ir.wav|cut it to 30 s");
+    assert_string_equal(warning(scene_with_response(0.1, 64)), "");
+    assert_says(refusal(scene_with_response(0.1, 81)), "reverb.file|81 channels|or 64 channels");
+}
+
+static const char *scene_with_bands_after(size_t title_rows) {
+    write_text("meter.csv",
+               text("%sHz,Leq\n125,60\n250,60\n500,60\n", repeated("title\n", title_rows)));
+    return scene_text(1, "", "{'sound': {'type': 'noise', 'octaves': {'file': 'meter.csv'}}}");
+}
+
+TEST(the_labels_of_bands_are_sought_in_the_first_1024_rows) {
+    assert_string_equal(warning(scene_with_bands_after(1020)), "");
+    assert_says(refusal(scene_with_bands_after(1024)), "meter.csv|first 1024 rows");
+}
+
+TEST(the_nearest_band_is_named_without_an_exponent) {
+    assert_says(refused_sound("{'type': 'noise', 'octaves': [[1100, 60]]}"), "about 1000.0 Hz");
+}
+
 TEST(too_many_reflections_are_refused_quickly) {
     const char *walls = "";
     for (int x_m = -99; x_m < 100; x_m += 2) { // The sound passes over these low, parallel walls.
@@ -134,6 +206,11 @@ TEST(a_signal_or_a_closed_pipe_leaves_no_file) {
 TEST_MAIN(CASE(a_scene_that_exceeds_a_limit_is_refused),
           CASE(surroundings_that_exceed_a_limit_are_refused),
           CASE(surroundings_at_a_limit_are_accepted),
+          CASE(ground_areas_are_limited_in_their_corners_and_crossings),
+          CASE(a_table_against_frequency_has_up_to_256_rows),
+          CASE(a_reverb_file_has_up_to_30_seconds_and_64_channels),
+          CASE(the_labels_of_bands_are_sought_in_the_first_1024_rows),
+          CASE(the_nearest_band_is_named_without_an_exponent),
           CASE(too_many_reflections_are_refused_quickly),
           CASE(nested_swarms_are_refused_before_their_level_is_computed),
           CASE(a_scene_that_includes_itself_is_refused),

@@ -39,10 +39,11 @@ static void word_polarity(const Comparison *c, const ChannelMatch *match, char *
 
 static void word_delay(const Comparison *c, const ChannelMatch *match, char *phrase) {
     const double samples = fabs(match->delay);
+    const double ms = 1000 * samples / c->files[TESTED].sample_rate;
     if (samples > 0) {
-        snprintf(phrase, PHRASE_SIZE, "%s of %.*f sample%s (%.3g ms)",
+        snprintf(phrase, PHRASE_SIZE, "%s of %.*f sample%s (%.*g ms)",
                  match->delay > 0 ? "a delay" : "an advance", samples == round(samples) ? 0 : 2,
-                 samples, samples == 1 ? "" : "s", 1000 * samples / c->files[TESTED].sample_rate);
+                 samples, samples == 1 ? "" : "s", ms < 999 ? 3 : 4, ms);
     }
 }
 

@@ -79,8 +79,8 @@ static bool check_response(const char *path, const AudioFormat *format, int64_t 
          (format->channels == 1 || !format->name[0] || audio_format_is(format, "ambisonics"))) ||
         FAIL(diagnostics, ERROR_INPUT,
              "%s: a response of %d channels is neither mono nor ambiX; keep one channel, or give "
-             "ambiX with 4, 9, 16, ... channels",
-             path, format->channels));
+             "ambiX with 4, 9, 16, ... or %d channels",
+             path, format->channels, harmonics_count(MAX_ORDER)));
     return length_s <= MAX_RESPONSE_S ||
            FAIL(diagnostics, ERROR_INPUT,
                 "%s: this response is too long, at %.1f s; cut it to %g s or less", path, length_s,

@@ -263,7 +263,7 @@ static void warn_if_truncated(const AudioReader *reader, const Diagnostics *diag
     if (stops_early || size_has_wrapped || reader->mpeg.failed || sf_error(reader->sndfile) ||
         header_claims_more_data(reader)) {
         diagnostics_warning(
-            diagnostics, "%s: the file is truncated or damaged; only its first %.3g s are used",
+            diagnostics, "%s: the file is truncated or damaged; only its first %.5g s are used",
             reader->path, (double)reader->total_frames_read / reader->info.samplerate);
     }
 }
@@ -398,6 +398,6 @@ bool audio_reader_read_all(Arena *arena, AudioReader *reader, size_t max_samples
              "%s: the recording is empty; choose a file that has samples", reader->path));
     return (size_t)*frames <= max_frames ||
            FAIL(arena->diagnostics, ERROR_INPUT,
-                "%s: longer than the limit of %.3g s; shorten the recording", reader->path,
+                "%s: longer than the limit of %.5g s; shorten the recording", reader->path,
                 (double)max_frames / reader->info.samplerate);
 }

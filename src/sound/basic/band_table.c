@@ -472,6 +472,7 @@ bool band_table_read(Arena *arena, const char *path, BandTable *table) {
     return table->count > 0 ||
            FAIL(arena->diagnostics, ERROR_INPUT,
                 "%s: no levels in three or more adjacent bands were found; label the bands as in "
-                "800, 1k and 1.25 kHz, with the levels below or beside them",
-                path);
+                "800, 1k and 1.25 kHz, within the first %d rows, with the levels below or beside "
+                "them",
+                path, LABEL_ROWS);
 }

@@ -114,7 +114,7 @@ static bool read_band_levels(const Reader *reader, const Rows *rows, int sample_
         // The tolerance admits nominal centre frequencies, which are rounded.
         if (fabs(row[0] / band_centre_hz(bands, band) - 1) > 0.04) {
             return FAIL_AT(reader, row_node(rows, i),
-                           "%g Hz is not the centre of %s band; the nearest is at about %.3g Hz",
+                           "%g Hz is not the centre of %s band; the nearest is at about %.1f Hz",
                            row[0], bands->per_octave == 1 ? "an octave" : "a third-octave",
                            band_centre_hz(bands, band));
         }
