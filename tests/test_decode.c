@@ -232,13 +232,13 @@ TEST(a_foreign_ambisonic_file_has_the_loudness_of_its_pressure) {
     save_audio("a.wav", x);
     save_fuma("f.amb", x.channel[0], "WXYZ", 70, 25);
     const double lufs = figure(shell_ok("earshot measure w.wav --json").out, "lufs");
-    const Ran told = shell_ok("earshot measure a.wav --json --ambisonics sn3d");
+    const Ran told = shell_ok("earshot measure a.wav --json --normalization sn3d");
     const Ran fuma = shell_ok("earshot measure f.amb --json");
     assert_near(figure(told.out, "lufs"), lufs, 0.011);
     assert_says(told.said, "no calibration");
     assert_near(figure(fuma.out, "lufs"), lufs, 0.011);
     assert_says(fuma.said, "measured as ambiX");
-    assert_says(shell_refusal("earshot measure w.wav --ambisonics sn3d"), "not Ambisonics");
+    assert_says(shell_refusal("earshot measure w.wav --normalization sn3d"), "not Ambisonics");
 }
 
 TEST(a_furse_malham_reverb_keeps_its_direction) {

@@ -44,10 +44,10 @@ static const Flag MEASURE_FLAGS[] = {
      "sound level of a signal with an RMS of 1; default: the file's\ncalibration, or else samples "
      "are taken as pascals",
      "full-scale-db"},
-    {"ambisonics", "KIND",
+    {"normalization", "KIND",
      "the file is Ambisonics, so only W is a pressure: sn3d (ambiX),\nn3d or fuma; default: as the "
      "file states",
-     "ambisonics"},
+     "normalization"},
     {"thirds", NULL, "also print third-octave band levels", "thirds"},
     {"history", "SECONDS", "also print levels over time, in steps of this length", "history"},
     {"psychoacoustic", NULL,

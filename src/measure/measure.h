@@ -8,9 +8,9 @@
 
 /**
  * Measures each channel of an audio file. `options` is NULL or a NULL-terminated list of
- * "name=value" for full-scale-db, ambisonics, history, thirds, psychoacoustic, loudness-only, field
- * and as. Each "file=PATH" adds a further file, and the result is then one table for all. `*text`
- * receives the results as text, CSV or JSON, and `arena` owns it. A file without calibration is
- * read as pascals, with a warning.
+ * "name=value" for full-scale-db, normalization, history, thirds, psychoacoustic, loudness-only,
+ * field and as. Each "file=PATH" adds a further file, and the result is then one table for all.
+ * `*text` receives the results as text, CSV or JSON, and `arena` owns it. A file without
+ * calibration is read as pascals, with a warning.
  */
 bool measure_file(Arena *arena, const char *path, const char *const *options, const char **text);

@@ -151,7 +151,7 @@ static bool choose_format(AudioReader *in, Measurement *m, Diagnostics *diagnost
     if (says_fuma) {
         diagnostics_warning(diagnostics,
                             "%s: this Furse-Malham file is measured as ambiX, so W gains 3 dB and "
-                            "the channels are W, Y, Z, X; --ambisonics fuma confirms that",
+                            "the channels are W, Y, Z, X; --normalization fuma confirms that",
                             m->path);
     }
     if (!isnan(m->options->full_scale_db)) {
