@@ -106,8 +106,8 @@ static double noise_octave_db(Pass pass, double hz) {
 TEST(tones_give_the_speed_the_distance_the_time_and_their_own_levels) {
     const char *found = fit(record(MOTORCYCLE, 1), "--picture fit.png");
     assert_near(figure(found, "speed_kmh"), 80, 1);
-    assert_near(figure(found, "distance"), 10, 0.5);
-    assert_near(figure(found, "at"), AT_S, 0.02);
+    assert_near(figure(found, "distance_m"), 10, 0.5);
+    assert_near(figure(found, "at_s"), AT_S, 0.02);
     assert_near(figure(found, "tone_share"), 5 / (5 + pow(10, -0.2)), 0.03);
     assert_below(figure(found, "wander"), 0.001);
     assert_below(figure(found, "error_db"), figure(found, "floor_db") + 0.5);
@@ -152,8 +152,8 @@ TEST(noise_alone_needs_the_speed_and_its_level_gives_the_distance) {
     assert_says(refusal_of(x, ""), "pass.wav|no clear|--speed-kmh");
     const char *found = fit(x, "--speed-kmh 50");
     assert_says(found, "\"distance_from\": \"level\"|\"calibrated\": false|\"tones\": 0");
-    assert_near(figure(found, "distance"), 7, 1);
-    assert_near(figure(found, "at"), AT_S, 0.1);
+    assert_near(figure(found, "distance_m"), 7, 1);
+    assert_near(figure(found, "at_s"), AT_S, 0.1);
 }
 
 TEST(mains_hum_stays_out_of_the_source_and_tells_no_speed) {
@@ -164,7 +164,7 @@ TEST(mains_hum_stays_out_of_the_source_and_tells_no_speed) {
     assert_says(refusal_of(x, ""), "--speed-kmh");
     const char *found = fit(x, "--speed-kmh 50");
     assert_below(figure(found, "tone_share"), 0.01);
-    assert_near(figure(found, "distance"), 7, 1.5);
+    assert_near(figure(found, "distance_m"), 7, 1.5);
 }
 
 TEST(a_stated_speed_that_the_tones_contradict_gets_a_warning) {
@@ -202,7 +202,7 @@ TEST(long_quiet_stretches_and_gusts_of_wind_leave_the_source_as_it_is) {
     for (int i = 0; i < x.count; i++) {
         x.samples[i] += wind.samples[i] * exp(1.5 * sin(1.7 * i / LOW_RATE));
     }
-    assert_near(figure(fit(x, "--speed-kmh 50 --distance 7"), "at"), 12 + AT_S, 0.1);
+    assert_near(figure(fit(x, "--speed-kmh 50 --distance 7"), "at_s"), 12 + AT_S, 0.1);
     assert_near(band_level(render_fit("--only background"), 500, 4000),
                 40 + 10 * log10(3500 / 8000.0), 1.5);
     const Wave source = source_at_rest();
@@ -219,7 +219,8 @@ TEST(several_passes_are_named_and_one_can_be_chosen) {
     char *times = strstr(refusal_of(x, ""), ", at ");
     assert_near(strtod(times + strlen(", at "), &times), AT_S, 0.2);
     assert_near(strtod(times + 1, NULL), DURATION_S + AT_S, 0.2);
-    assert_near(figure(fit(x, "--speed-kmh 50 --distance 7 --at 8"), "at"), DURATION_S + AT_S, 0.1);
+    assert_near(figure(fit(x, "--speed-kmh 50 --distance 7 --at 8"), "at_s"), DURATION_S + AT_S,
+                0.1);
     assert_near(octave_level(source_at_rest(), 1000, 1), noise_octave_db(quieter, 1000), 0.7);
 }
 
@@ -250,7 +251,8 @@ TEST(a_train_is_one_pass_at_the_time_of_its_middle) {
         save_wave("pass.wav", row_of_sources(30, 6, trains[i].bogies, trains[i].spacing_s));
         const Ran ran = shell_ok("earshot fit pass.wav --speed-kmh 50 --json");
         assert_says(ran.said, "warning|train|one point");
-        assert_near(figure(ran.out, "at"), 6 + (trains[i].bogies - 1) * trains[i].spacing_s / 2, 1);
+        assert_near(figure(ran.out, "at_s"), 6 + (trains[i].bogies - 1) * trains[i].spacing_s / 2,
+                    1);
     }
     shell_ok("rm pass-fit.json");
     assert_says(refusal_of(row_of_sources(20, 8, 2, 3.5), "--speed-kmh 50"), "several passes");
@@ -264,7 +266,7 @@ TEST(a_brief_dip_or_a_brief_other_sound_does_not_make_a_second_pass) {
         const double bark = fabs(time_s - 2) < 0.2 ? 0.5 : 0;
         x.samples[i] *= gain_from_db(dip_db) / hypot(1, (time_s - 10) / 2) + bark;
     }
-    assert_near(figure(fit(x, "--speed-kmh 250"), "at"), 10, 0.7);
+    assert_near(figure(fit(x, "--speed-kmh 250"), "at_s"), 10, 0.7);
 }
 
 TEST(a_pass_whose_time_speed_and_distance_are_stated_is_fitted_despite_doubts) {
@@ -274,7 +276,7 @@ TEST(a_pass_whose_time_speed_and_distance_are_stated_is_fitted_despite_doubts) {
     const Wave passes[] = {part(record(CAR, 1), 0, AT_S + 0.2), record(faint, 1)};
     for (size_t i = 0; i < COUNT_OF(passes); i++) {
         assert_says(refusal_of(passes[i], "--speed-kmh 50"), "--at, --speed-kmh and --distance");
-        assert_near(figure(fit(passes[i], stated), "at"), AT_S, 0.25);
+        assert_near(figure(fit(passes[i], stated), "at_s"), AT_S, 0.25);
         assert_near(octave_level(source_at_rest(), 1000, 1), noise_octave_db(CAR, 1000), 1.5);
         shell_ok("rm fit.json out.wav");
     }

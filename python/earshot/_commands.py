@@ -75,14 +75,15 @@ def fit(audio: AudioLike, sample_rate: float | None = None, *, output: "PathLike
     """Fits a scene to the recording of one pass, with options such as `speed_kmh=50`.
 
     Returns what `earshot fit --json` prints, with the scene itself as a dict under "scene".
-    The scene is also written to `output`, if that is given.
+    The scene is also written to `output`, if that is given; otherwise "file" is None.
     """
     context = Context()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(output or Path(folder, "fit.json"))
         summary = context.call("fit", name_of(context, audio, sample_rate), encode(path),
                                texts([*as_options(options), "as=json"]))
-        return {**json.loads(summary), "scene": json.loads(path.read_text("utf-8"))}
+        return {**json.loads(summary), "file": os.fspath(output) if output else None,
+                "scene": json.loads(path.read_text("utf-8"))}
 
 
 def value_lists(option: str, lists: Settings) -> list[str]:

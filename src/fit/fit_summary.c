@@ -96,11 +96,11 @@ void fit_summary_write_json(const FitResult *result, TextWriter *writer) {
     const PassParameters pass = site_parameters(&scene->site);
     const PassMotion *motion = &result->motion;
     const FitError *error = &result->error;
-    writer_text(writer, "{\n  \"scene\": ");
+    writer_text(writer, "{\n  \"file\": ");
     writer_json_string(writer, result->scene_path);
     writer_print(writer,
-                 ",\n  \"speed_kmh\": %.4g,\n  \"speed_from\": \"%s\",\n  \"distance\": %.4g,\n"
-                 "  \"distance_from\": \"%s\",\n  \"at\": %.3f,\n  \"at_from\": \"%s\",\n",
+                 ",\n  \"speed_kmh\": %.4g,\n  \"speed_from\": \"%s\",\n  \"distance_m\": %.4g,\n"
+                 "  \"distance_from\": \"%s\",\n  \"at_s\": %.3f,\n  \"at_from\": \"%s\",\n",
                  pass.speed_kmh, BASIS_NAMES[motion->speed_basis], pass.distance_m,
                  BASIS_NAMES[motion->distance_basis], pass.at_s, BASIS_NAMES[motion->time_basis]);
     writer_print(

@@ -77,7 +77,7 @@ static bool write_json_result(Arena *arena, const TestResult *result, TextWriter
     for (size_t i = 0; i < sizeof members / sizeof members[0]; i++) {
         TRY(json_write_text_member(arena, writer, members[i][0], members[i][1]));
     }
-    writer_print(writer, "\"time_s\": %.3f, \"comparison\": ", result->seconds);
+    writer_print(writer, "\"elapsed_s\": %.3f, \"comparison\": ", result->seconds);
     writer_print(writer, result->comparison ? "{%s}}" : "null}", result->comparison);
     return true;
 }

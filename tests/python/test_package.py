@@ -138,7 +138,7 @@ def test_a_fit_finds_the_distance_of_a_pass():
                "position": {"pass_by": {"speed_kmh": 50, "distance": 8}}}
     audio = earshot.render(scene(passing, duration=6), {"output.sample_rate": 16000})
     fitted = earshot.fit(audio, speed_kmh=50)
-    assert fitted["distance"] == pytest.approx(8, rel=0.15)
+    assert fitted["distance_m"] == pytest.approx(8, rel=0.15)
     assert level_db(earshot.render(fitted["scene"])) == pytest.approx(level_db(audio), abs=1)
 
 
