@@ -62,7 +62,7 @@ def measure(audio: AudioLike, sample_rate: float | None = None,
     return dict(json.loads(context.call("measure", name, texts([*as_options(options), "as=json"]))))
 
 
-def analyze(audio: AudioLike, output: PathLike, sample_rate: float | None = None,
+def analyze(audio: AudioLike, sample_rate: float | None = None, *, output: PathLike,
             **options: object) -> None:
     """Writes the model of an `Audio`, a file or an array to `output`, for a `model` sound."""
     context = Context()
@@ -71,13 +71,13 @@ def analyze(audio: AudioLike, output: PathLike, sample_rate: float | None = None
 
 
 def fit(audio: AudioLike, sample_rate: float | None = None, *, output: "PathLike | None" = None,
-        **options: object) -> dict[str, Any]:
+        threads: int = 0, **options: object) -> dict[str, Any]:
     """Fits a scene to the recording of one pass, with options such as `speed_kmh=50`.
 
     Returns what `earshot fit --json` prints, with the scene itself as a dict under "scene".
     The scene is also written to `output`, if that is given; otherwise "file" is None.
     """
-    context = Context()
+    context = Context(threads)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(output or Path(folder, "fit.json"))
         summary = context.call("fit", name_of(context, audio, sample_rate), encode(path),

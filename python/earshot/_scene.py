@@ -95,15 +95,15 @@ class Scene:
     def source_names(self) -> tuple[str, ...]:
         return self._names(lib.earshot_scene_source_name)
 
-    def _range(self, start: float, stop: float | None) -> tuple[int, int]:
+    def _range(self, start: float, end: float | None) -> tuple[int, int]:
         """The first frame, and the number of frames."""
         duration = self.frames / self.sample_rate
-        stop = duration if stop is None else stop
-        if not 0 <= start <= stop < duration + 0.5 / self.sample_rate:
-            raise SceneError(f"{start} to {stop} s do not lie in the scene; keep within "
+        end = duration if end is None else end
+        if not 0 <= start <= end < duration + 0.5 / self.sample_rate:
+            raise SceneError(f"{start} to {end} s do not lie in the scene; keep within "
                              f"its {duration:g} s")
         first = round(start * self.sample_rate)
-        return first, min(round(stop * self.sample_rate), self.frames) - first
+        return first, min(round(end * self.sample_rate), self.frames) - first
 
     def _render(self, function: str, source: tuple[int, ...], span: tuple[int, int],
                 threads: int) -> Audio:
@@ -114,25 +114,25 @@ class Scene:
         return Audio(samples, self.sample_rate, lib.earshot_rendered_full_scale_db(context.handle),
                      self.format, names)
 
-    def render(self, start: float = 0, stop: float | None = None, *, threads: int = 0) -> Audio:
+    def render(self, start: float = 0, end: float | None = None, *, threads: int = 0) -> Audio:
         """Renders the mix between two times, in seconds. 0 threads are one for each processor."""
-        return self._render("render", (), self._range(start, stop), threads)
+        return self._render("render", (), self._range(start, end), threads)
 
-    def stems(self, start: float = 0, stop: float | None = None, *,
+    def stems(self, start: float = 0, end: float | None = None, *,
               threads: int = 0) -> dict[str, Audio]:
         """Renders each source alone. The stems sum to the mix."""
-        return {name: self._render("render_source", (index,), self._range(start, stop), threads)
+        return {name: self._render("render_source", (index,), self._range(start, end), threads)
                 for index, name in enumerate(self.source_names)}
 
-    def labels(self, start: float = 0, stop: float | None = None, *, threads: int = 0) -> list[Row]:
+    def labels(self, start: float = 0, end: float | None = None, *, threads: int = 0) -> list[Row]:
         """Each source's direction, distance and level every 0.1 s, as rows for a data frame."""
-        span = self._range(start, stop)
+        span = self._range(start, end)
         return read_table(Context(threads).call("render_labels", self._scene, *span, None))
 
-    def save(self, path: "str | os.PathLike[str]", start: float = 0, stop: float | None = None, *,
+    def save(self, path: "str | os.PathLike[str]", start: float = 0, end: float | None = None, *,
              threads: int = 0) -> None:
         """Renders straight to a file as the command does, in memory that does not grow."""
-        Context(threads).call("render_file", self._scene, *self._range(start, stop), encode(path))
+        Context(threads).call("render_file", self._scene, *self._range(start, end), encode(path))
 
     def blocks(self, frames: int = 4096, start: float = 0, *,
                threads: int = 0) -> Iterator[Samples]:

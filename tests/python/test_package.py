@@ -128,7 +128,7 @@ def test_labels_give_the_position_and_keep_a_name_as_text():
 
 
 def test_a_model_of_an_array_has_its_level():
-    earshot.analyze(np.random.default_rng(1).normal(0, 0.2, 96000), "model.json", 48000)
+    earshot.analyze(np.random.default_rng(1).normal(0, 0.2, 96000), 48000, output="model.json")
     audio = earshot.render(scene({"sound": {"type": "model", "file": "model.json"}}))
     assert level_db(audio) == pytest.approx(80, abs=0.5)
 
@@ -137,7 +137,7 @@ def test_a_fit_finds_the_distance_of_a_pass():
     passing = {"sound": {"type": "noise"},
                "position": {"pass_by": {"speed_kmh": 50, "distance": 8}}}
     audio = earshot.render(scene(passing, duration=6), {"output.sample_rate": 16000})
-    fitted = earshot.fit(audio, speed_kmh=50)
+    fitted = earshot.fit(audio, speed_kmh=50, threads=1)
     assert fitted["distance_m"] == pytest.approx(8, rel=0.15)
     assert level_db(earshot.render(fitted["scene"])) == pytest.approx(level_db(audio), abs=1)
 
@@ -165,7 +165,7 @@ def test_a_result_as_data_keeps_its_rate_and_format():
     pressure = earshot.render(scene(sample(field, sample_rate=None, channel=1)))
     assert level_db(pressure) == pytest.approx(level_db(field), abs=0.3)
     with pytest.warns(earshot.EarshotWarning, match="use channel 1"):
-        earshot.analyze(field, "model.json")
+        earshot.analyze(field, output="model.json")
 
 
 def test_headphones_may_be_an_array():
