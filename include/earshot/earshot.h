@@ -81,8 +81,8 @@ EARSHOT_API EarshotStatus earshot_recording_add(EarshotContext *context, const c
                                                 const float *samples, int64_t frames, int channels,
                                                 int sample_rate, const char *const *options);
 
-/** Writes such a recording to a file, with its calibration. The one option is as in
- * "encoding=pcm24". */
+/** Writes such a recording to a file, with its calibration. It takes "encoding=pcm24" or the like.
+ */
 EARSHOT_API EarshotStatus earshot_recording_save(EarshotContext *context, const char *name,
                                                  const char *path, const char *const *options);
 
@@ -122,9 +122,12 @@ EARSHOT_API int64_t earshot_scene_frames(const EarshotScene *scene);
 EARSHOT_API int earshot_scene_channels(const EarshotScene *scene);
 EARSHOT_API int earshot_scene_sample_rate(const EarshotScene *scene);
 
-/** The output format, as "binaural". Ambisonics in N3D is "ambisonics n3d". These texts last as
- * long as the scene. */
+/** The value of "output.format", as "binaural". It and the texts below last as long as the scene.
+ */
 EARSHOT_API const char *earshot_scene_format(const EarshotScene *scene);
+
+/** "sn3d" or "n3d" for Ambisonics, and NULL for any other format. */
+EARSHOT_API const char *earshot_scene_normalization(const EarshotScene *scene);
 
 /** These count from 0, and give NULL past the end. A channel is called "L", "ACN 4" or the like. */
 EARSHOT_API const char *earshot_scene_channel_name(const EarshotScene *scene, int channel);
@@ -194,7 +197,8 @@ EARSHOT_API double earshot_rendered_full_scale_db(const EarshotContext *context)
 /*
  * The other commands. Each does what `earshot COMMAND --help` says. `options` is NULL, or a list
  * that ends with NULL of its flags without their dashes: "window=2048", "thirds=true", and
- * "as=json" for --json. A batch takes --format and --seed as "set=output.format=mono".
+ * "as=json" for --json. A batch takes --format and --seed as "set=output.format=mono", and
+ * earshot_measure takes each further file as "file=b.wav".
  */
 
 EARSHOT_API EarshotStatus earshot_analyze(EarshotContext *context, const char *audio_path,

@@ -49,7 +49,7 @@ class Audio(Recording):
         samples = self.samples[:MAX_PLAYED_S * self.sample_rate]
         if samples.shape[1] <= 2:
             return samples, "all channels"
-        if self.format.startswith("ambisonics") or self.format == "microphones":
+        if self.format in ("ambisonics", "microphones"):
             return samples[:, :1], "the first channel"
         return samples.sum(axis=1, keepdims=True), "the sum of the channels"
 

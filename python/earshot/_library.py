@@ -47,6 +47,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "scene_frames": [c_int64, c_void_p],
     "scene_sample_rate": [c_int, c_void_p],
     "scene_format": [c_char_p, c_void_p],
+    "scene_normalization": [c_char_p, c_void_p],
     "scene_channel_name": [c_char_p, c_void_p, c_int],
     "scene_source_name": [c_char_p, c_void_p, c_int],
     "render": [c_int, c_void_p, c_void_p, c_int64, c_int64, c_void_p],

@@ -88,6 +88,11 @@ class Scene:
         return decode(lib.earshot_scene_format(self._scene))
 
     @property
+    def normalization(self) -> str | None:
+        """For Ambisonics "sn3d" or "n3d", and otherwise None."""
+        return decode(lib.earshot_scene_normalization(self._scene) or b"") or None
+
+    @property
     def channel_names(self) -> tuple[str, ...]:
         return self._names(lib.earshot_scene_channel_name)
 
@@ -112,7 +117,7 @@ class Scene:
         context.kept.append(samples)
         context.call(function, self._scene, *source, *span, samples.ctypes.data)
         return Audio(samples, self.sample_rate, lib.earshot_rendered_full_scale_db(context.handle),
-                     self.format, names)
+                     self.format, names, normalization=self.normalization)
 
     def render(self, start: float = 0, end: float | None = None, *, threads: int = 0) -> Audio:
         """Renders the mix between two times, in seconds. 0 threads are one for each processor."""

@@ -6,7 +6,7 @@ import numbers
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,9 @@ class Recording:
     full_scale_db: float
     """The sound pressure level of a signal whose RMS is 1."""
     format: str
+    """A value of a scene's "output.format"."""
+    normalization: str | None = field(default=None, kw_only=True)
+    """For Ambisonics "sn3d" or "n3d", and otherwise None."""
 
 
 def mistake(key: str, message: str) -> SceneError:
@@ -72,9 +75,8 @@ def add_recording(context: Context, key: str, data: object, sample_rate: object 
         if sample_rate is not None and sample_rate != data.sample_rate:
             raise mistake(key, f"this audio is at {data.sample_rate} Hz; leave out sample_rate")
         sample_rate = data.sample_rate
-        form, _, normalization = data.format.partition(" ")
-        header = {"full_scale_db": data.full_scale_db, "format": form,
-                  "normalization": normalization or None}
+        header = {"full_scale_db": data.full_scale_db, "format": data.format,
+                  "normalization": data.normalization}
     if not (isinstance(sample_rate, numbers.Real) and 1 <= float(sample_rate) <= MAX_SAMPLE_RATE
             and float(sample_rate).is_integer()):
         raise mistake(key, f"needs a sample_rate in whole hertz up to 1 MHz, not {sample_rate!r}")

@@ -43,7 +43,6 @@ struct EarshotScene {
     Arena arena;
     Scene scene;
     EarshotAssets *assets; /**< may be NULL */
-    const char *format;
     char (*channel_names)[CHANNEL_NAME_SIZE];
     bool *muted; /**< for each source, as set by earshot_scene_select */
     /**

@@ -16,7 +16,6 @@ static bool fill_scene(const SceneRequest *request, EarshotScene *scene) {
     for (int c = 0; c < format.channels; c++) {
         audio_format_channel_name(&format, c, scene->channel_names[c]);
     }
-    scene->format = format.is_n3d ? "ambisonics n3d" : scene->scene.output.format_name;
     return true;
 }
 
@@ -85,7 +84,14 @@ int earshot_scene_sample_rate(const EarshotScene *scene) {
 }
 
 const char *earshot_scene_format(const EarshotScene *scene) {
-    return scene->format;
+    return scene->scene.output.format_name;
+}
+
+const char *earshot_scene_normalization(const EarshotScene *scene) {
+    if (strcmp(earshot_scene_format(scene), "ambisonics") != 0) {
+        return NULL;
+    }
+    return scene->scene.output.is_n3d ? "n3d" : "sn3d";
 }
 
 const char *earshot_scene_channel_name(const EarshotScene *scene, int channel) {

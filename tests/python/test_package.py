@@ -168,6 +168,14 @@ def test_a_result_as_data_keeps_its_rate_and_format():
         earshot.analyze(field, output="model.json")
 
 
+def test_a_result_states_its_format_in_the_words_of_the_scene():
+    field = earshot.render(scene(output={"format": "ambisonics", "normalization": "n3d"}))
+    assert (field.format, field.normalization) == ("ambisonics", "n3d")
+    field.save("field.wav")
+    assert b"format=ambisonics n3d" in Path("field.wav").read_bytes()
+    assert earshot.Scene(scene()).normalization is None
+
+
 def test_headphones_may_be_an_array():
     response = np.zeros((512, 2))
     response[:2] = [[1], [0.5]]
