@@ -248,6 +248,15 @@ TEST(check_says_the_columns_units_duration_top_speed_and_nearest_approach) {
                 "39.9 km/h|nearest approach 9.2 m");
 }
 
+TEST(a_curve_is_told_the_cure_in_its_own_keys) {
+    write_text("gain.csv", "frame,gain\n0,1\n1,2");
+    assert_says(refusal(scene_text(1, "", "{" TONE(700) ", 'gain_db': {'file': 'gain.csv'}}")),
+                        "as in \"time\": \"frame\"");
+    assert_says(refusal(
+        scene_text(1, "", "{" TONE(700) ", 'gain_db': {'file': 'gain.csv', 'columns': {'x': 1}}}")),
+        "unknown key|columns");
+}
+
 TEST(what_is_not_understood_is_named_with_its_cure) {
     static const char *const REFUSED[][2] = {
         {"t (ticks),x,y\n0,1,1\n1,2,1", "\"ticks\"|unknown|\"units\""},
@@ -430,6 +439,7 @@ TEST_MAIN(CASE(a_table_gives_the_same_trajectory_however_it_was_saved),
           CASE(a_log_gives_the_same_flight_in_any_devices_form),
           CASE(check_says_the_columns_units_duration_top_speed_and_nearest_approach),
           CASE(what_is_not_understood_is_named_with_its_cure),
+          CASE(a_curve_is_told_the_cure_in_its_own_keys),
           CASE(columns_units_and_id_settle_what_the_header_leaves_open),
           CASE(a_speed_is_read_in_any_spelling_of_its_unit),
           CASE(dates_with_month_names_and_twelve_hour_clocks_are_read),

@@ -74,7 +74,7 @@ static bool add_tracker(Arena *arena, const char *path, double duration_s,
     double *times_s = NULL;
     bool is_absolute = false;
     bool has_any = false;
-    TRY(log_open(arena, path, &(LogHints){0}, &log) &&
+    TRY(log_open(arena, path, &(LogHints){.is_for_curve = true}, &log) &&
         log_read_times(&log, &time_column, &times_s, &is_absolute));
     const double from_s = times_s[0] >= duration_s ? times_s[0] : 0;
     if (from_s > 0) {

@@ -83,9 +83,9 @@ static bool read_series(const Reader *reader, const Key *key, const cJSON *node,
             (double[]){times_s[row], values.values[row] * (isnan(keys->scale) ? 1 : keys->scale)},
             log->table.lines[row]);
     }
-    TRY(time_series_check_times(keys->file, series, &repeats, scratch->diagnostics) ||
+    TRY(time_series_check_times(log, series, &repeats, scratch->diagnostics) ||
         FAIL_LOCATED(reader, file));
-    time_series_warn_of_repeats(keys->file, &repeats, scratch->diagnostics);
+    time_series_warn_of_repeats(log, &repeats, scratch->diagnostics);
     const double zero_s = is_absolute ? series->rows[0] : 0;
     for (int i = 0; i < series->count; i++) {
         series->rows[2 * i] = series->rows[2 * i] - zero_s - keys->from_s;
@@ -102,7 +102,7 @@ static void unwrap_degrees(TimeSeries *series) {
 }
 
 static bool read_file_curve(Reader *reader, const Key *key, const cJSON *node, void *field) {
-    FileKeys keys = {0};
+    FileKeys keys = {.hints.is_for_curve = true};
     Curve *curve = field;
     Log log;
     TimeSeries series;
@@ -147,8 +147,6 @@ static const Key FILE_KEYS[] = {
     {"time", &LOG_COLUMN_TYPE, offsetof(FileKeys, hints.columns[ROLE_TIME]), NULL, 0, 0, NULL,
      "The column of times, by name or number. Default: the column named t, time or similar, or "
      "else the first."},
-    {"columns", &LOG_COLUMNS_TYPE, offsetof(FileKeys, hints.columns), NULL, 0, 0, NULL,
-     "As for a trajectory. Only its `time` counts."},
     {"units", &LOG_UNITS_TYPE, offsetof(FileKeys, hints.units), NULL, 0, 0, NULL,
      "The units of the times and the values, where the header leaves them open."},
     {"from", &NUMBER_TYPE, offsetof(FileKeys, from_s), "0", -1e9, 1e9, "s",

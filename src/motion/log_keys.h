@@ -1,4 +1,4 @@
-/* What logged curves and trajectories share: the keys "columns" and "units", and their messages. */
+/* What logged curves and trajectories share: the keys for columns and units, and their messages. */
 #pragma once
 
 #include "config/reader.h"

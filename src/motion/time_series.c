@@ -25,8 +25,15 @@ void time_series_add(TimeSeries *series, const double *row, int line) {
     series->lines[series->count++] = line;
 }
 
-bool time_series_check_times(const char *path, TimeSeries *series, SkippedRows *repeats,
+static const char *advice_for_several_tracks(const Log *log) {
+    return log->hints.is_for_curve
+               ? "keep only the rows of one"
+               : "name the column that tells them apart, as in \"columns\": {\"id\": 1}";
+}
+
+bool time_series_check_times(const Log *log, TimeSeries *series, SkippedRows *repeats,
                              Diagnostics *diagnostics) {
+    const char *path = log->table.path;
     const size_t width = (size_t)series->width;
     const size_t count = (size_t)series->count;
     TRY(count > 0 ||
@@ -39,9 +46,8 @@ bool time_series_check_times(const char *path, TimeSeries *series, SkippedRows *
         TRY(values[0] >= previous[0] ||
             FAIL(diagnostics, ERROR_INPUT,
                  "%s:%d: the time runs backwards (%.10g s after %.10g s); sort the rows. If they "
-                 "belong to several tracks, name the column that tells them apart, as in "
-                 "\"columns\": {\"id\": 1}",
-                 path, series->lines[row], values[0], previous[0]));
+                 "belong to several tracks, %s",
+                 path, series->lines[row], values[0], previous[0], advice_for_several_tracks(log)));
         if (values[0] > previous[0]) {
             time_series_add(series, values, series->lines[row]);
         } else if (memcmp((const void *)values, (const void *)previous, width * sizeof(double)) !=
@@ -52,14 +58,15 @@ bool time_series_check_times(const char *path, TimeSeries *series, SkippedRows *
     return true;
 }
 
-void time_series_warn_of_repeats(const char *path, const SkippedRows *repeats,
+void time_series_warn_of_repeats(const Log *log, const SkippedRows *repeats,
                                  const Diagnostics *diagnostics) {
     if (repeats->count > 0) {
         diagnostics_warning(
             diagnostics,
             "%s:%d: this row repeats the time of the one before, and is passed over (%d such row%s "
-            "in all). If the rows belong to several tracks, name their \"id\" in \"columns\"",
-            path, repeats->first_line, repeats->count, repeats->count > 1 ? "s" : "");
+            "in all). If the rows belong to several tracks, %s",
+            log->table.path, repeats->first_line, repeats->count, repeats->count > 1 ? "s" : "",
+            advice_for_several_tracks(log));
     }
 }
 

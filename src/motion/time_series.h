@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "io/logs/log.h"
 
 typedef struct {
     int count, width; /**< the numbers of rows and of columns, including the time */
@@ -26,13 +27,12 @@ static inline void skipped_rows_add(SkippedRows *skipped, int line) {
 
 /**
  * Removes each row that has the time of the one before. Those with other values are added to
- * `repeats`. Fails if the series is empty, or if a time runs backwards. `path` names the file in
- * the message.
+ * `repeats`. Fails if the series is empty, or if a time runs backwards. `log` is for the message.
  */
-bool time_series_check_times(const char *path, TimeSeries *series, SkippedRows *repeats,
+bool time_series_check_times(const Log *log, TimeSeries *series, SkippedRows *repeats,
                              Diagnostics *diagnostics);
 
-void time_series_warn_of_repeats(const char *path, const SkippedRows *repeats,
+void time_series_warn_of_repeats(const Log *log, const SkippedRows *repeats,
                                  const Diagnostics *diagnostics);
 
 /**

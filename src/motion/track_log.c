@@ -177,13 +177,13 @@ static bool clean_tracks(TrackLog *tracks, bool is_geodetic, double *first_s) {
     SkippedRows outliers = {0};
     *first_s = INFINITY;
     for (Track *track = tracks->tracks; track < tracks->tracks + tracks->count; track++) {
-        TRY(time_series_check_times(tracks->keys.file, &track->points, &repeats, diagnostics));
+        TRY(time_series_check_times(&tracks->log, &track->points, &repeats, diagnostics));
         *first_s = lesser(*first_s, track->points.rows[0]);
         if (is_geodetic) {
             track_remove_outliers(&track->points, &outliers);
         }
     }
-    time_series_warn_of_repeats(tracks->keys.file, &repeats, diagnostics);
+    time_series_warn_of_repeats(&tracks->log, &repeats, diagnostics);
     if (outliers.count > 0) {
         diagnostics_warning(
             diagnostics,

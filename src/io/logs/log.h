@@ -10,6 +10,7 @@
 typedef struct {
     const char *columns[SETTABLE_ROLES]; /**< a name, or a number from 1 */
     const char *units[SETTABLE_ROLES];   /**< a unit, or a factor to the wanted one */
+    bool is_for_curve; /**< a curve has the key "time" where a track has "columns" */
 } LogHints;
 
 typedef struct {

@@ -63,6 +63,7 @@ static bool has_other_role(const Table *table, int column) {
 /** Without a fitting name, the first column serves unless it is known to be something else. */
 static bool find_time(const Log *log, int *column) {
     const Table *table = &log->table;
+    const bool is_for_curve = log->hints.is_for_curve;
     char unit[UNIT_NAME_SIZE];
     if (log->hints.columns[ROLE_TIME]) {
         return log_find(log, ROLE_TIME, column);
@@ -75,15 +76,16 @@ static bool find_time(const Log *log, int *column) {
     TRY(!has_other_role(table, 0) ||
         FAIL(log->arena->diagnostics, ERROR_INPUT,
              "%s: no column is called time, and %s holds something else; add a column of times, or "
-             "name it as in \"columns\": {\"time\": \"frame\"}, with its step as in \"units\": "
-             "{\"time\": 0.04}",
-             table->path, log_column_label(log, 0)));
+             "name it as in %s, with its step as in \"units\": {\"time\": 0.04}",
+             table->path, log_column_label(log, 0),
+             is_for_curve ? "\"time\": \"frame\"" : "\"columns\": {\"time\": \"frame\"}"));
     column_unit(table, 0, "s", unit);
     if (!unit[0] && !log->hints.units[ROLE_TIME]) {
         diagnostics_warning(log->arena->diagnostics,
                             "%s: no column is called time, so %s is taken for it; to confirm that, "
-                            "add \"columns\": {\"time\": 1}",
-                            table->path, log_column_label(log, 0));
+                            "add %s",
+                            table->path, log_column_label(log, 0),
+                            is_for_curve ? "\"time\": 1" : "\"columns\": {\"time\": 1}");
     }
     return true;
 }
