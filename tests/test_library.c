@@ -116,6 +116,19 @@ TEST(a_recording_in_memory_is_played_and_measured) {
     earshot_context_free(context);
 }
 
+TEST(a_saved_recording_keeps_its_calibration_without_a_format) {
+    EarshotContext *context = earshot_context_new();
+    const float samples[4800] = {0.5F};
+    assert_int_equal(earshot_recording_add(context, "take", samples, 4800, 1, RATE,
+                                           (const char *[]){"full-scale-db=110", NULL}),
+                     EARSHOT_OK);
+    assert_int_equal(earshot_recording_save(context, "take", "take.wav", NULL), EARSHOT_OK);
+    const Ran ran = shell_ok("earshot measure take.wav");
+    assert_says(ran.out, "full scale 110.00 dB");
+    assert_string_equal(ran.said, "");
+    earshot_context_free(context);
+}
+
 TEST(shared_assets_notice_a_changed_file_and_outlive_their_owner) {
     EarshotContext *context = earshot_context_new();
     EarshotAssets *assets = earshot_assets_new();
@@ -194,6 +207,7 @@ TEST_MAIN(CASE(a_program_builds_by_pkg_config_and_renders),
           CASE(the_host_may_plan_ffts_on_another_thread),
           CASE(the_wisdom_of_the_host_changes_no_bit), CASE(the_host_may_use_a_german_locale),
           CASE(a_recording_in_memory_is_played_and_measured),
+          CASE(a_saved_recording_keeps_its_calibration_without_a_format),
           CASE(shared_assets_notice_a_changed_file_and_outlive_their_owner),
           CASE(a_stream_gives_the_samples_of_one_render), CASE(an_error_gives_its_place_as_data),
           CASE(a_build_with_only_posix_calls_writes_the_same_files),

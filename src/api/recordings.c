@@ -50,6 +50,7 @@ static bool add_recording(EarshotContext *context, MemoryRecording recording,
     TRY(options_read(&context->results, recording.name, options, &ADD_TYPE, &chosen));
     format->full_scale_db =
         isnan(chosen.full_scale_db) ? level_from_power(1) : chosen.full_scale_db;
+    format->is_calibrated = true;
     format->is_n3d = chosen.normalization == 1;
     TRY(chosen.format < 0 || output_name_channels(chosen.format, format) ||
         FAIL(diagnostics, ERROR_INPUT, "%s: \"%s\" cannot have %d channels; correct the format",

@@ -57,7 +57,7 @@ static bool read_channels(Arena *arena, Arena *scratch, int channel, PassRecordi
     TRY(audio_reader_read_all(scratch, reader, MAX_SAMPLES, &samples, &recording->frames));
     recording->sample_rate = format.sample_rate;
     recording->file_channel_count = format.channels;
-    recording->is_calibrated = !isnan(recording->full_scale_db) || format.name[0];
+    recording->is_calibrated = !isnan(recording->full_scale_db) || format.is_calibrated;
     recording->full_scale_db =
         isnan(recording->full_scale_db) ? format.full_scale_db : recording->full_scale_db;
     choose_channels(samples, channel, recording);

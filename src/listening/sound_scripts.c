@@ -104,7 +104,7 @@ static void warn_of_formats(const TestStimuli *stimuli, const Diagnostics *diagn
     int contradicted = 0;
     bool rates_differ = false;
     for (const TestStimulus *s = stimuli->items; s < stimuli->items + stimuli->manifest.rows; s++) {
-        const bool has_own_scale = s->format.name[0];
+        const bool has_own_scale = s->format.is_calibrated;
         uncalibrated += !has_own_scale && isnan(s->full_scale_db);
         contradicted += has_own_scale && fabs(s->full_scale_db - s->format.full_scale_db) > 0.05;
         rates_differ |= s->format.sample_rate != stimuli->items->format.sample_rate;

@@ -30,7 +30,7 @@ static bool scan_file(Arena *arena, const char *path, Fingerprint *fingerprint, 
     TRY(audio_reader_open(arena, path, &in));
     *fingerprint = (Fingerprint){audio_reader_sample_rate(in), audio_reader_channels(in)};
     const AudioFormat format = audio_reader_format(in);
-    fingerprint->full_scale_db = format.name[0] ? format.full_scale_db : NAN;
+    fingerprint->full_scale_db = format.is_calibrated ? format.full_scale_db : NAN;
     TRY_ALLOC(arena, *samples, READ_FRAMES * fingerprint->channels);
     for (int got = 1; got > 0; fingerprint->frames += got) {
         got = audio_reader_read_unchecked(in, *samples, READ_FRAMES, arena->diagnostics);

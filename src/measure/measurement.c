@@ -2,7 +2,6 @@
 
 #include "base/numbers.h"
 #include "io/audio/ambisonics.h"
-#include "io/audio/memory_recording.h"
 #include "spatial/panner.h"
 
 #include <stdio.h>
@@ -143,7 +142,6 @@ static bool choose_format(AudioReader *in, Measurement *m, Diagnostics *diagnost
     const AmbisonicConvention stated = (AmbisonicConvention)m->options->convention;
     const bool says_fuma = stated == CONVENTION_UNSTATED && audio_reader_is_fuma(in);
     m->format = audio_reader_format(in);
-    const bool is_calibrated = m->format.name[0];
     if (stated != CONVENTION_UNSTATED || says_fuma) {
         TRY(ambisonics_prepare(in, m->path, stated, MAX_ORDER, &m->format, diagnostics));
         snprintf(m->format.name, sizeof m->format.name, "ambisonics");
@@ -156,7 +154,7 @@ static bool choose_format(AudioReader *in, Measurement *m, Diagnostics *diagnost
     }
     if (!isnan(m->options->full_scale_db)) {
         m->format.full_scale_db = m->options->full_scale_db;
-    } else if (!is_calibrated && !memory_recording_find(diagnostics, m->path)) {
+    } else if (!m->format.is_calibrated) {
         diagnostics_warning(
             diagnostics,
             "%s: the file has no calibration, so its samples are taken as pascals; give "

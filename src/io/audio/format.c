@@ -22,6 +22,7 @@ void audio_format_parse_description(const char *description, AudioFormat *format
         const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789.");
         snprintf(format->name, sizeof format->name, "%.*s", (int)length, name);
         format->full_scale_db = db;
+        format->is_calibrated = true;
         format->is_n3d = strncmp(name + length, " n3d", 4) == 0;
     }
 }

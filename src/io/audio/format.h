@@ -25,11 +25,12 @@ typedef struct {
     int channels;
     uint32_t channel_mask; /**< loudspeaker positions as in WAVE_FORMAT_EXTENSIBLE; 0 if none */
     Encoding encoding;
-    int64_t frames;       /**< the length, in samples per channel */
-    double full_scale_db; /**< the level in dB re 20 µPa of a signal whose RMS is 1 */
-    char name[16];        /**< a value of a scene's output.format; empty if unknown */
-    bool is_n3d;          /**< Ambisonics is normalised as N3D instead of SN3D */
-    /* These are written to WAVE files, and never read. */
+    int64_t frames;         /**< the length, in samples per channel */
+    double full_scale_db;   /**< the level in dB re 20 µPa of a signal whose RMS is 1 */
+    char name[16];          /**< a value of a scene's output.format; empty if unknown */
+    bool is_n3d;            /**< Ambisonics is normalised as N3D instead of SN3D */
+    bool is_calibrated;     /**< of an input: `full_scale_db` is stated, and not merely assumed */
+                            /* These are written to WAVE files, and never read. */
     int64_t time_reference; /**< the first sample's time since midnight, in samples */
     FrameRate frame_rate;
     bool loops;         /**< the whole file is a seamless loop */
@@ -50,5 +51,8 @@ void audio_format_channel_name(const AudioFormat *format, int channel,
 /** Writes `name`, `full_scale_db` and `is_n3d` as the text that goes into a file's metadata. */
 void audio_format_describe(const AudioFormat *format, char description[DESCRIPTION_SIZE]);
 
-/** Reads those fields from such a text. Any other text, or NULL, leaves `format` unchanged. */
+/**
+ * Reads those fields from such a text, and sets `is_calibrated`. Any other text, or NULL, leaves
+ * `format` unchanged.
+ */
 void audio_format_parse_description(const char *description, AudioFormat *format);
