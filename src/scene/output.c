@@ -4,6 +4,7 @@
 #include "base/strings.h"
 #include "config/scalars.h"
 #include "sound/fade.h"
+#include "spatial/harmonics.h"
 #include "spatial/hrtf/equalization.h"
 #include "spatial/hrtf/headphones.h"
 #include "spatial/hrtf/von_mises.h"
@@ -51,14 +52,13 @@ typedef struct Format {
     bool (*open)(Reader *reader, const OutputKeys *keys, Panner *panner);
     const Layout *layout;         /**< a standard loudspeaker layout, for which `open` is NULL */
     const char *specific_keys[5]; /**< the keys that only this format uses; ends with NULL */
+    uint32_t channel_mask;        /**< if this is not 0, it also gives the number of channels */
 } Format;
 
 /** The pressure at the listener is Ambisonics of order 0. */
 static bool open_mono(Reader *reader, const OutputKeys *keys, Panner *panner) {
     (void)keys;
-    TRY(ambisonics_panner(reader->arena, 0, false, panner));
-    panner->channel_mask = MASK_FRONT_CENTRE;
-    return true;
+    return ambisonics_panner(reader->arena, 0, false, panner);
 }
 
 typedef struct {
@@ -93,7 +93,6 @@ static bool open_binaural(Reader *reader, const OutputKeys *keys, Panner *panner
     TRY(key && asset_cache_find_from_files(keys->cache, &BINAURAL_LOADER, key, files,
                                            &(BinauralRequest){reader, keys}, &loaded));
     *panner = *(const Panner *)loaded;
-    panner->channel_mask = MASK_FRONT_LEFT_RIGHT;
     return true;
 }
 
@@ -105,7 +104,6 @@ static bool open_stereo(Reader *reader, const OutputKeys *keys, Panner *panner) 
     (void)reader;
     (void)keys;
     *panner = stereo_panner();
-    panner->channel_mask = MASK_FRONT_LEFT_RIGHT;
     return true;
 }
 
@@ -156,10 +154,14 @@ static bool open_microphones(Reader *reader, const OutputKeys *keys, Panner *pan
 }
 
 static const Format FORMATS[] = {
-    {"mono", open_mono, NULL, {NULL}},
-    {"binaural", open_binaural, NULL, {"hrtf", "hrtf_model", "equalization", "headphones"}},
+    {"mono", open_mono, NULL, {NULL}, MASK_FRONT_CENTRE},
+    {"binaural",
+     open_binaural,
+     NULL,
+     {"hrtf", "hrtf_model", "equalization", "headphones"},
+     MASK_FRONT_LEFT_RIGHT},
     {"ambisonics", open_ambisonics, NULL, {"order", "normalization"}},
-    {"stereo", open_stereo, NULL, {NULL}},
+    {"stereo", open_stereo, NULL, {NULL}, MASK_FRONT_LEFT_RIGHT},
     {"quad", NULL, &LAYOUT_QUAD, {NULL}},
     {"5.0", NULL, &LAYOUT_5_0, {NULL}},
     {"5.1", NULL, &LAYOUT_5_1, {NULL}},
@@ -245,21 +247,25 @@ AudioFormat output_format(const Output *output, int64_t frames) {
     return format;
 }
 
+static uint32_t channel_mask_of(const Format *format) {
+    return format->layout ? layout_channel_mask(format->layout) : format->channel_mask;
+}
+
+static bool can_have_channels(const Format *format, int channels) {
+    if (format->layout) {
+        return channels == layout_channels(format->layout);
+    }
+    if (format->open == open_ambisonics) {
+        return channels == harmonics_count(harmonic_degree(channels - 1));
+    }
+    return !format->channel_mask || channels == __builtin_popcount(format->channel_mask);
+}
+
 bool output_name_channels(int choice, AudioFormat *format) {
     const Format *named = &FORMATS[choice];
-    const int order = (int)lround(sqrt(format->channels)) - 1;
-    int channels = named->open == open_ambisonics ? (order + 1) * (order + 1) : format->channels;
-    if (named->layout) {
-        channels = layout_channels(named->layout, &format->channel_mask);
-    } else if (named->open == open_mono) {
-        channels = 1;
-        format->channel_mask = MASK_FRONT_CENTRE;
-    } else if (named->open == open_binaural || named->open == open_stereo) {
-        channels = 2;
-        format->channel_mask = MASK_FRONT_LEFT_RIGHT;
-    }
+    format->channel_mask = channel_mask_of(named);
     snprintf(format->name, sizeof format->name, "%s", named->name);
-    return channels == format->channels;
+    return can_have_channels(named, format->channels);
 }
 
 bool output_read(Reader *reader, const cJSON *node, AssetCache *cache, Output *output) {
@@ -284,6 +290,7 @@ bool output_read(Reader *reader, const cJSON *node, AssetCache *cache, Output *o
     Panner *panner = &output->panner;
     TRY(format->layout ? layout_panner(reader->arena, format->layout, panner)
                        : format->open(reader, &keys, panner));
+    panner->channel_mask = channel_mask_of(format);
     panner->decorrelates = keys.decorrelates && panner->preserves_power && !panner->hrtf;
     return true;
 }

@@ -34,14 +34,16 @@ bool layout_panner(Arena *arena, const Layout *layout, Panner *panner) {
         }
     }
     TRY(speakers_panner(arena, directions, layout->channels, panner));
-    panner->channel_mask = layout->channel_mask;
     for (unsigned c = 0; c < (unsigned)layout->channels; c++) {
         panner->lfe_channels |= (uint32_t)(layout->azimuth_deg[c] == LFE) << c;
     }
     return true;
 }
 
-int layout_channels(const Layout *layout, uint32_t *channel_mask) {
-    *channel_mask = layout->channel_mask;
+int layout_channels(const Layout *layout) {
     return layout->channels;
+}
+
+uint32_t layout_channel_mask(const Layout *layout) {
+    return layout->channel_mask;
 }

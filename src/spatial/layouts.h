@@ -8,8 +8,10 @@ typedef struct Layout Layout;
 extern const Layout LAYOUT_QUAD, LAYOUT_5_0, LAYOUT_5_1, LAYOUT_7_1, LAYOUT_5_1_4, LAYOUT_7_1_4,
     LAYOUT_22_2;
 
-/** As speakers_panner for a named layout. Also sets the channel mask and the LFE channels. */
+/** As speakers_panner for a named layout. Also sets the LFE channels. */
 bool layout_panner(Arena *arena, const Layout *layout, Panner *panner);
 
-/** Returns the number of channels, and sets their WAVE channel mask. */
-int layout_channels(const Layout *layout, uint32_t *channel_mask);
+int layout_channels(const Layout *layout);
+
+/** As in WAVE_FORMAT_EXTENSIBLE; 0 if no mask can express the layout. */
+uint32_t layout_channel_mask(const Layout *layout);
