@@ -97,12 +97,8 @@ static bool save_recording(Arena *arena, const char *name, const char *path,
     TRY(audio_writer_open(arena, path, &format, random_named(0, "dither"), &out));
     for (int64_t first = 0; first < format.frames; first += BLOCK_FRAMES) {
         int count = 0;
-        TRY(audio_reader_read_frames(in, block, BLOCK_FRAMES, &count, diagnostics));
-        for (int i = 0; i < count * format.channels; i++) {
-            peak = greater(peak, fabsf(block[i]));
-        }
-        audio_writer_encode(out, first, count, block);
-        TRY(audio_writer_write(out, block, count, diagnostics) &&
+        TRY(audio_reader_read_frames(in, block, BLOCK_FRAMES, &count, diagnostics) &&
+            audio_writer_append(out, block, count, &peak, diagnostics) &&
             diagnostics_progress(diagnostics, audio_reader_progress(in)));
     }
     return audio_writer_check_peak(out, path, peak,

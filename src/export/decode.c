@@ -130,14 +130,7 @@ static bool decode_all(Decoder *d, AudioWriter *out, Diagnostics *diagnostics) {
         decode_block(d);
         const int from = first == 0 ? d->latency : 0;
         const int count = (int)lesser_count(d->block, read + d->latency - first) - from;
-        float *samples = d->decoded + from * channels;
-        for (int i = 0; i < count * channels; i++) {
-            d->peak = greater(d->peak, fabsf(samples[i]));
-        }
-        audio_writer_encode(out, first + from - d->latency, count, samples);
-        // Once the output clips, only the peak is tracked, for the error message.
-        TRY(d->peak > audio_writer_clip_limit(out) ||
-            audio_writer_write(out, samples, count, diagnostics));
+        TRY(audio_writer_append(out, d->decoded + from * channels, count, &d->peak, diagnostics));
         TRY(diagnostics_progress(diagnostics, audio_reader_progress(d->plan.in)));
     }
     return read > 0 || FAIL(diagnostics, ERROR_INPUT,

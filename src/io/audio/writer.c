@@ -47,8 +47,9 @@ struct AudioWriter {
     const char *path;
     AudioFormat format;
     RandomKey dither_key;
-    int container; /**< libsndfile's major format */
-    int codec;     /**< as in Container */
+    int64_t appended_frames; /**< by audio_writer_append */
+    int container;           /**< libsndfile's major format */
+    int codec;               /**< as in Container */
     OggBuffer ogg;
     AtomicFile *file;
     int64_t offset; /**< libsndfile's read and write offset in `file` */
@@ -277,6 +278,17 @@ bool audio_writer_write(AudioWriter *writer, const float *encoded, int frames,
                                    : sf_writef_int(writer->sndfile, (const int *)encoded, frames);
     return written == frames ? atomic_file_check(writer->file, diagnostics)
                              : fail_with_sndfile_error(writer, diagnostics);
+}
+
+bool audio_writer_append(AudioWriter *writer, float *samples, int frames, double *peak,
+                         Diagnostics *diagnostics) {
+    for (int i = 0; i < frames * writer->format.channels; i++) {
+        *peak = greater(*peak, fabsf(samples[i]));
+    }
+    audio_writer_encode(writer, writer->appended_frames, frames, samples);
+    writer->appended_frames += frames;
+    return *peak > audio_writer_clip_limit(writer) ||
+           audio_writer_write(writer, samples, frames, diagnostics);
 }
 
 bool audio_writer_finish(AudioWriter *writer, Diagnostics *diagnostics) {

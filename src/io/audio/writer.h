@@ -55,5 +55,13 @@ void audio_writer_encode(const AudioWriter *writer, int64_t first_frame, int fra
 bool audio_writer_write(AudioWriter *writer, const float *encoded, int frames,
                         Diagnostics *diagnostics);
 
+/**
+ * Encodes interleaved samples in place and appends them, for a caller that works in order on one
+ * thread. Raises `*peak` to their largest magnitude. Once that clips, nothing more is written, so
+ * pass it to audio_writer_check_peak before finishing the file.
+ */
+bool audio_writer_append(AudioWriter *writer, float *samples, int frames, double *peak,
+                         Diagnostics *diagnostics);
+
 /** Completes the header and moves the file to its path. Fails if that or any write has failed. */
 bool audio_writer_finish(AudioWriter *writer, Diagnostics *diagnostics);
