@@ -62,6 +62,7 @@ endif
 if meson.can_run_host_binaries()
   prepare_hrtf = executable('prepare_hrtf',
     '../scripts/prepare_hrtf.c', 'base/arena.c', 'math/fft.c', 'base/diagnostics.c',
+    'base/strings.c',
     'spatial/hrtf/hrtf.c', 'spatial/mesh/hull.c', 'spatial/mesh/mesh.c', 'spatial/hrtf/sofa.c',
     include_directories: all_headers,
     link_with: os,

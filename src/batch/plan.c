@@ -180,8 +180,7 @@ static bool check_not_matched(const BatchPlan *plan, const Stimulus *stimulus) {
 }
 
 static bool name_stem_folders(BatchPlan *plan, const char *pattern) {
-    const char *extension = strrchr(pattern, '.');
-    TRY(!extension || !(word_equals(extension, ".wav") || word_equals(extension, ".flac")) ||
+    TRY(!(path_has_extension(pattern, ".wav") || path_has_extension(pattern, ".flac")) ||
         FAIL(plan->arena->diagnostics, ERROR_INPUT,
              "batch, with stems=%s: this names a folder for each condition, which gets a file for "
              "each source; write it as in 'stems/{index}'",

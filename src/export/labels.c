@@ -1,9 +1,9 @@
 /* Writes label tables: each source's direction, distance and level over time, as CSV. */
 #include "export/export.h"
 
-#include "base/strings.h"
 #include "export/lane_history.h"
 #include "measure/result_table.h"
+#include "os/file_system.h"
 
 #define LABEL_STEP_S 0.1
 
@@ -130,8 +130,7 @@ static bool write_source(ResultTable *table, const Job *whole, Diagnostics *diag
 }
 
 bool labels_check_name(const char *path, Diagnostics *diagnostics) {
-    const char *dot = strrchr(path, '.');
-    return (dot && string_compare_nocase(dot, ".csv") == 0) ||
+    return path_has_extension(path, ".csv") ||
            FAIL(diagnostics, ERROR_INPUT, "%s: labels are a table; end the name with .csv", path);
 }
 

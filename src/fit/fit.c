@@ -76,8 +76,7 @@ static bool read_options(Arena *arena, const FitRequest *request, FitOptions *op
 
 static bool check_outputs(const FitRequest *request, const char *picture_path,
                           Diagnostics *diagnostics) {
-    const char *extension = picture_path ? strrchr(picture_path, '.') : ".png";
-    TRY((extension && string_compare_nocase(extension, ".png") == 0) ||
+    TRY(!picture_path || path_has_extension(picture_path, ".png") ||
         FAIL(diagnostics, ERROR_INPUT, "%s: the picture is a PNG file; name it .png",
              picture_path));
     TRY(!picture_path || strcmp(picture_path, request->scene_path) != 0 ||

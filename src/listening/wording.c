@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "io/escape.h"
 #include "io/text_file.h"
+#include "os/file_system.h"
 
 #include <string.h>
 
@@ -177,8 +178,7 @@ static bool read_file(Arena *arena, const char *path, Wording *wording) {
     char *text = NULL;
     TRY(text_read(arena, path, &text));
     const char *start = text + strspn(text, " \t\n");
-    const char *extension = strrchr(path, '.');
-    if (*start == '{' || (extension && word_equals(extension, ".json"))) {
+    if (*start == '{' || path_has_extension(path, ".json")) {
         return read_json(arena, path, text, wording);
     }
     wording->given[first_row("instructions")] = start;

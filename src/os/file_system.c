@@ -1,5 +1,7 @@
 #include "os/file_system.h"
 
+#include "base/strings.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -189,6 +191,11 @@ bool folder_create_parents(const char *path, Diagnostics *diagnostics) {
 const char *path_base_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
+}
+
+bool path_has_extension(const char *path, const char *extension) {
+    const char *dot = strrchr(path, '.');
+    return dot && string_compare_nocase(dot, extension) == 0;
 }
 
 bool files_are_same(const char *one, const char *other) {

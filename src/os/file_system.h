@@ -92,6 +92,9 @@ bool folder_create_parents(const char *path, Diagnostics *diagnostics);
 /** Returns the part of `path` after the last slash, or all of it if there is no slash. */
 const char *path_base_name(const char *path);
 
+/** Whether `path` ends with an extension such as ".wav", in any letter case. */
+bool path_has_extension(const char *path, const char *extension);
+
 /** Whether both paths lead to the same regular file, even through different names or links. */
 bool files_are_same(const char *one, const char *other);
 

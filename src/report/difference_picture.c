@@ -1,7 +1,6 @@
 #include "report/difference_picture.h"
 
 #include "base/numbers.h"
-#include "base/strings.h"
 #include "io/text_file.h"
 #include "measure/audio_window.h"
 #include "measure/band_levels.h"
@@ -313,11 +312,10 @@ static void draw_panels(cairo_t *cairo, const DifferenceData *data) {
 
 bool difference_picture_write(Arena *arena, const Comparison *comparison, const char *path) {
     Diagnostics *diagnostics = arena->diagnostics;
-    const char *dot = strrchr(path, '.');
     const char *description = NULL;
     DifferenceData *data = NULL;
     TextWriter *writer = NULL;
-    TRY((dot && string_compare_nocase(dot, ".png") == 0) ||
+    TRY(path_has_extension(path, ".png") ||
         FAIL(diagnostics, ERROR_FILE, "%s: the picture is a PNG file; name it .png", path));
     TRY(file_check_not_input(path, comparison->paths[REFERENCE], diagnostics) &&
         file_check_not_input(path, comparison->paths[TESTED], diagnostics));

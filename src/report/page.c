@@ -1,6 +1,5 @@
 #include "report/page.h"
 
-#include "base/strings.h"
 #include "io/audio/pcm16.h"
 #include "io/bundle.h"
 #include "io/escape.h"
@@ -154,12 +153,11 @@ static void write_metrics(const ReportData *data, bool loudness_only, TextWriter
 }
 
 bool report_write(Arena *arena, const Job *job, const char *path) {
-    const char *dot = strrchr(path, '.');
-    const bool is_picture = dot && string_compare_nocase(dot, ".png") == 0;
+    const bool is_picture = path_has_extension(path, ".png");
     const BundledFile *head = NULL;
     ReportData *data = NULL;
     TextWriter *writer = NULL;
-    TRY(is_picture || (dot && string_compare_nocase(dot, ".html") == 0) ||
+    TRY(is_picture || path_has_extension(path, ".html") ||
         FAIL(arena->diagnostics, ERROR_FILE,
              "%s: a report is a page or a picture; name it .html or .png", path));
     const bool loudness_only = is_picture || job->sample_count > (int64_t)MAX_ALL_METRICS_S *

@@ -2,7 +2,6 @@
 
 #include "base/list.h"
 #include "base/numbers.h"
-#include "base/strings.h"
 #include "io/audio/channel_map.h"
 #include "io/audio/ffmpeg.h"
 #include "io/audio/memory_recording.h"
@@ -203,15 +202,13 @@ AudioFormat audio_reader_format(const AudioReader *reader) {
 }
 
 bool audio_reader_is_fuma(const AudioReader *reader) {
-    const char *extension = strrchr(reader->path, '.');
     int speakers[MAX_SPEAKERS];
     if (reader->info.channels < 3 || reader->memory) {
         return false;
     }
     return sf_command(reader->sndfile, SFC_WAVEX_GET_AMBISONIC, NULL, 0) == SF_AMBISONIC_B_FORMAT ||
            (read_speakers(reader, speakers) && speakers[0] == SF_CHANNEL_MAP_AMBISONIC_B_W) ||
-           (extension && string_compare_nocase(extension, ".amb") == 0 &&
-            !audio_reader_format(reader).name[0]);
+           (path_has_extension(reader->path, ".amb") && !audio_reader_format(reader).name[0]);
 }
 
 bool audio_reader_convert_fuma(AudioReader *reader, Diagnostics *diagnostics) {

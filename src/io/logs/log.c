@@ -6,16 +6,16 @@
 #include "io/table/coordinates.h"
 #include "io/table/units.h"
 #include "io/text_file.h"
+#include "os/file_system.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 bool log_open(Arena *arena, const char *path, const LogHints *hints, Log *log) {
-    const char *extension = strrchr(path, '.');
     char *text = NULL;
     *log = (Log){arena, .hints = *hints};
-    TRY(!extension || (!word_equals(extension, ".kmz") && !word_equals(extension, ".gz")) ||
+    TRY((!path_has_extension(path, ".kmz") && !path_has_extension(path, ".gz")) ||
         FAIL(arena->diagnostics, ERROR_INPUT,
              "%s: this file is compressed; unpack it, and name the file inside", path));
     TRY(text_read(arena, path, &text));

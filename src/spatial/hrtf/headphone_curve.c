@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "io/table/table.h"
 #include "io/text_file.h"
+#include "os/file_system.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -19,10 +20,9 @@ typedef struct {
 
 bool is_headphone_curve(const char *path) {
     static const char *const EXTENSIONS[] = {".csv", ".tsv", ".txt", ".frd", ".dat"};
-    const char *extension = strrchr(path, '.');
     bool found = false;
-    for (size_t i = 0; i < COUNT_OF(EXTENSIONS) && extension; i++) {
-        found |= string_compare_nocase(extension, EXTENSIONS[i]) == 0;
+    for (size_t i = 0; i < COUNT_OF(EXTENSIONS); i++) {
+        found |= path_has_extension(path, EXTENSIONS[i]);
     }
     return found;
 }

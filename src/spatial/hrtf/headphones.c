@@ -1,6 +1,6 @@
 #include "spatial/hrtf/headphones.h"
 
-#include "base/strings.h"
+#include "os/file_system.h"
 #include "spatial/hrtf/headphone_curve.h"
 
 #include <string.h>
@@ -12,9 +12,8 @@
 #define SMOOTHING_RATIO 1.25
 
 static bool load_responses(Arena *scratch, const char *path, ImpulseResponses *responses) {
-    const char *extension = strrchr(path, '.');
     SofaFile file;
-    TRY(extension && string_compare_nocase(extension, ".sofa") == 0
+    TRY(path_has_extension(path, ".sofa")
             ? sofa_file_read(scratch, path, &file) &&
                   sofa_headphone_pairs(scratch, &file, responses)
             : impulse_responses_load(scratch, path, MAX_RESPONSE_SAMPLES, responses));
