@@ -32,7 +32,7 @@ static bool compare(EarshotContext *context, const char *reference_path, const c
     TRY(compare_files(arena, reference_path, audio_path, chosen.criterion, &comparison));
     TRY(!chosen.picture_path || difference_picture_write(arena, &comparison, chosen.picture_path));
     *same = comparison.mismatch == MISMATCH_NONE;
-    return comparison_result(arena, &comparison, (OutputStyle)chosen.style, &context->result);
+    return comparison_result(arena, &comparison, (TableStyle)chosen.style, &context->result);
 }
 
 static EarshotStatus end_check(EarshotContext *context, bool ok, bool same) {

@@ -53,7 +53,7 @@ static const Key OPTION_KEYS[] = {
      NULL},
     {"channel", &INTEGER_TYPE, offsetof(FitOptions, channel), NULL, 1, 1024, NULL, NULL},
     {"picture", &TEXT_TYPE, offsetof(FitOptions, picture_path), NULL, 0, 0, NULL, NULL},
-    {"as", &TABLE_STYLE_TYPE, offsetof(FitOptions, style), NULL, 0, 0, NULL, NULL},
+    {"as", &TEXT_OR_JSON_TYPE, offsetof(FitOptions, style), NULL, 0, 0, NULL, NULL},
     {0},
 };
 static const Type OPTIONS_TYPE = {.kind = KIND_OBJECT, .keys = OPTION_KEYS};
@@ -67,8 +67,6 @@ static bool read_options(Arena *arena, const FitRequest *request, FitOptions *op
     TRY(options->ground.surface_count <= 1 ||
         FAIL_AT(&reader, ground,
                 "a fit needs one surface; name the one between source and microphone"));
-    TRY(options->style != AS_CSV || FAIL_AT(&reader, json_member(reader.json->root, "as"),
-                                            "a fit has no table; use text or json"));
     char *text = ground ? cJSON_PrintUnformatted(ground) : NULL;
     *ground_json = text;
     return !ground || arena_adopt(arena, text, cJSON_free);

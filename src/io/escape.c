@@ -1,5 +1,7 @@
 #include "io/escape.h"
 
+#include "io/text_file.h"
+
 #include <nettle/base64.h>
 #include <string.h>
 
@@ -42,4 +44,30 @@ void make_file_name_safe(char *name) {
     for (char *c = name; *c; c++) {
         *c = (char)((unsigned char)*c < ' ' || strchr("/\\<>:\"|?*\x7f", *c) ? '_' : *c);
     }
+}
+
+char *printable_text(Arena *arena, const char *text) {
+    const size_t length = strlen(text);
+    char *copy = arena_alloc(arena, 4 * length + 4, 1);
+    if (!copy) {
+        return NULL;
+    }
+    text_truncate(text, (int)length, copy);
+    for (char *c = copy; *c; c++) {
+        if (strncmp(c, "\xEF\xBF\xBE", 3) == 0 || strncmp(c, "\xEF\xBF\xBF", 3) == 0) {
+            memset(c, '?', 3); // XML forbids U+FFFE and U+FFFF
+        } else if ((unsigned char)*c < ' ' && *c != '\n') {
+            *c = '?';
+        }
+    }
+    return copy;
+}
+
+bool writer_json_text_member(Arena *arena, TextWriter *writer, const char *name, const char *text) {
+    const char *printable = printable_text(arena, text);
+    TRY(printable);
+    writer_print(writer, "\"%s\": ", name);
+    writer_json_string(writer, printable);
+    writer_text(writer, ", ");
+    return true;
 }

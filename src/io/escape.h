@@ -19,3 +19,9 @@ void writer_base64(TextWriter *writer, const void *bytes, size_t size);
  * that Windows forbids. The name then cannot lead out of its folder or hide the file.
  */
 void make_file_name_safe(char *name);
+
+/** Writes `"name": "text", ` for a JSON object, with the text as printable_text gives it. */
+bool writer_json_text_member(Arena *arena, TextWriter *writer, const char *name, const char *text);
+
+/** Copies text into the arena, with '?' for what a terminal or an XML document cannot hold. */
+char *printable_text(Arena *arena, const char *text);

@@ -3,16 +3,12 @@
 #include "base/numbers.h"
 #include "base/strings.h"
 #include "io/escape.h"
-#include "io/text_file.h"
 #include "meter/filter_bank.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum { PHRASE_SIZE = 96, CAUSE_SIZE = 2048, MAX_PHRASES = 8, MAX_LISTED_CHANNELS = 16 };
-
-static const char *const STYLES[] = {[STYLE_TEXT] = "text", [STYLE_JSON] = "json"};
-const Type TEXT_OR_JSON_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(STYLES)};
 
 /** The text of a cause, as a list of phrases. */
 typedef struct {
@@ -303,46 +299,20 @@ void comparison_write_json(const Comparison *comparison, TextWriter *writer) {
     write_cause_json(comparison, writer);
 }
 
-char *printable_text(Arena *arena, const char *text) {
-    const size_t length = strlen(text);
-    char *copy = arena_alloc(arena, 4 * length + 4, 1);
-    if (!copy) {
-        return NULL;
-    }
-    text_truncate(text, (int)length, copy);
-    for (char *c = copy; *c; c++) {
-        if (strncmp(c, "\xEF\xBF\xBE", 3) == 0 || strncmp(c, "\xEF\xBF\xBF", 3) == 0) {
-            memset(c, '?', 3); // XML forbids U+FFFE and U+FFFF
-        } else if ((unsigned char)*c < ' ' && *c != '\n') {
-            *c = '?';
-        }
-    }
-    return copy;
-}
-
-bool json_write_text_member(Arena *arena, TextWriter *writer, const char *name, const char *text) {
-    const char *printable = printable_text(arena, text);
-    TRY(printable);
-    writer_print(writer, "\"%s\": ", name);
-    writer_json_string(writer, printable);
-    writer_text(writer, ", ");
-    return true;
-}
-
-bool comparison_result(Arena *arena, const Comparison *comparison, OutputStyle style,
+bool comparison_result(Arena *arena, const Comparison *comparison, TableStyle style,
                        const char **text) {
     const char *const *paths = comparison->paths;
     const char *description = NULL;
     TextWriter *writer = NULL;
     TRY(comparison_describe(arena, comparison, &description) && writer_open(arena, NULL, &writer));
-    if (style == STYLE_TEXT) {
+    if (style == AS_TEXT) {
         writer_print(writer, "%s against %s: %s", paths[TESTED], paths[REFERENCE], description);
         return writer_result(writer, text, NULL, arena->diagnostics);
     }
     writer_text(writer, "{");
-    TRY(json_write_text_member(arena, writer, "reference", paths[REFERENCE]) &&
-        json_write_text_member(arena, writer, "file", paths[TESTED]) &&
-        json_write_text_member(arena, writer, "message", description));
+    TRY(writer_json_text_member(arena, writer, "reference", paths[REFERENCE]) &&
+        writer_json_text_member(arena, writer, "file", paths[TESTED]) &&
+        writer_json_text_member(arena, writer, "message", description));
     comparison_write_json(comparison, writer);
     writer_text(writer, "}\n");
     return writer_result(writer, text, NULL, arena->diagnostics);

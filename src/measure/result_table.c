@@ -10,8 +10,11 @@
 
 enum { MIN_WIDTH = 7 };
 
-static const char *const STYLES[] = {"text", "csv", "json"};
+static const char *const STYLES[] = {[AS_TEXT] = "text", [AS_JSON] = "json", [AS_CSV] = "csv"};
 const Type TABLE_STYLE_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(STYLES)};
+
+static const char *const TEXT_OR_JSON[] = {[AS_TEXT] = "text", [AS_JSON] = "json"};
+const Type TEXT_OR_JSON_TYPE = {.kind = KIND_CHOICE, .choices = CHOICES_OF(TEXT_OR_JSON)};
 
 bool table_style_read(Arena *arena, const char *command, const char *const *options,
                       TableStyle *style) {
@@ -77,7 +80,7 @@ void result_table_text(ResultTable *table, const char *text) {
 }
 
 void result_table_number(ResultTable *table, double value, int decimals) {
-    static const char *const MISSING[] = {"-", "", "null"};
+    static const char *const MISSING[] = {[AS_TEXT] = "-", [AS_JSON] = "null", [AS_CSV] = ""};
     char text[400];
     snprintf(text, sizeof text, "%.*f", decimals, value);
     write_cell(table, isfinite(value) ? text : MISSING[table->style], false);

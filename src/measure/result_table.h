@@ -4,10 +4,13 @@
 #include "config/keys.h"
 #include "io/text_writer.h"
 
-typedef enum { AS_TEXT, AS_CSV, AS_JSON } TableStyle;
+typedef enum { AS_TEXT, AS_JSON, AS_CSV } TableStyle;
 
 /** The key type for "text", "csv" or "json". It stores a TableStyle in an int. */
 extern const Type TABLE_STYLE_TYPE;
+
+/** The same without "csv", for a result that is not one table. */
+extern const Type TEXT_OR_JSON_TYPE;
 
 /** Reads the options of a command whose only option is "as". `command` is for messages. */
 bool table_style_read(Arena *arena, const char *command, const char *const *options,

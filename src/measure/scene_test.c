@@ -262,7 +262,7 @@ bool scene_tests_run(Arena *arena, const SceneTestRequest *request, bool *all_pa
     TRY(!junit || (test_results_write_junit(arena, &run.results, junit) &&
                    writer_commit(junit, diagnostics)));
     TRY(writer_open(arena, NULL, &writer));
-    TRY(options->style == STYLE_JSON
+    TRY(options->style == AS_JSON
             ? test_results_write_json(arena, &run.results, writer)
             : test_results_write_text(arena, &run.results, options->is_quiet, writer));
     return writer_result(writer, text, NULL, diagnostics);

@@ -75,7 +75,7 @@ static bool write_json_result(Arena *arena, const TestResult *result, TextWriter
                                       {"message", result->message}};
     writer_text(writer, "{");
     for (size_t i = 0; i < sizeof members / sizeof members[0]; i++) {
-        TRY(json_write_text_member(arena, writer, members[i][0], members[i][1]));
+        TRY(writer_json_text_member(arena, writer, members[i][0], members[i][1]));
     }
     writer_print(writer, "\"elapsed_s\": %.3f, \"comparison\": ", result->seconds);
     writer_print(writer, result->comparison ? "{%s}}" : "null}", result->comparison);
