@@ -231,6 +231,13 @@ int call_print_result(const Invocation *call, EarshotStatus status) {
                   : console_print(earshot_result(call->context));
 }
 
+int call_print_verdict(const Invocation *call, EarshotStatus status) {
+    if (status == EARSHOT_DIFFERENT) {
+        return console_print(earshot_result(call->context)) ? EXIT_ERROR : EXIT_DIFFERENT;
+    }
+    return call_print_result(call, status);
+}
+
 int call_report_result(const Invocation *call, EarshotStatus status) {
     if (status == EARSHOT_OK && !call_flag(call, "quiet")) {
         console_message("%s", earshot_result(call->context));

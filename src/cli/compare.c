@@ -5,13 +5,6 @@
 
 #include <stddef.h>
 
-int call_print_verdict(const Invocation *call, EarshotStatus status) {
-    if (status == EARSHOT_DIFFERENT) {
-        return console_print(earshot_result(call->context)) ? EXIT_ERROR : EXIT_DIFFERENT;
-    }
-    return call_print_result(call, status);
-}
-
 static int run_compare(const Invocation *call) {
     signals_defer_interrupts();
     const EarshotStatus status =

@@ -6,7 +6,6 @@
 #include "os/file_system.h"
 #include "render/render.h"
 
-#include <limits.h>
 #include <stdlib.h>
 
 static int by_file(const void *first, const void *second) {
@@ -21,8 +20,8 @@ bool stems_list(Arena *arena, const Job *job, const char *folder, Stem **list, i
     *count = 0;
     for (int i = 0; i < scene->source_count; i++) {
         if (!job->muted || !job->muted[i]) {
-            char *file =
-                arena_format(arena, "%s/%.*s.wav", folder, NAME_MAX - 4, scene->sources[i].name);
+            char *file = arena_format(arena, "%s/%.*s.wav", folder, MAX_FILE_NAME_BYTES - 4,
+                                      scene->sources[i].name);
             TRY(file);
             make_file_name_safe(file + strlen(folder) + 1);
             stems[(*count)++] = (Stem){&scene->sources[i], file};

@@ -2,7 +2,6 @@
 
 #include "base/diagnostics.h"
 #include "base/strings.h"
-#include "os/system.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -161,6 +160,19 @@ static bool is_in_range(const Timestamp *stamp) {
     TRY(fields[1] < 60 && fields[2] <= 60 && (!stamp->half_day || fields[0] <= 12));
     const bool is_end_of_day = stamp->total == 24 * 60 * (stamp->field_count == 3 ? 60 : 1);
     return !is_time_of_day(stamp) || fields[0] < 24 || is_end_of_day;
+}
+
+/**
+ * Seconds from 1970 to midnight UTC at the start of a date. Years are counted from March, so that a
+ * leap day comes last.
+ */
+static double calendar_date_s(int year, int month, int day) {
+    enum { DAYS_FROM_MARCH_0_TO_1970 = 719468 };
+    const int years = year - (month <= 2);
+    const int months = (month + 9) % 12;
+    const int days =
+        365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day - 1;
+    return 86400.0 * (days - DAYS_FROM_MARCH_0_TO_1970);
 }
 
 bool clock_time_has_syntax(const char *text) {
