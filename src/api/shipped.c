@@ -1,7 +1,6 @@
 /* The public functions that return the scene schema and the bundled example scenes. */
 #include "api/context.h"
 
-#include "base/suggest.h"
 #include "config/schema.h"
 #include "io/bundle.h"
 

@@ -8,7 +8,6 @@
 #include "export/export.h"
 #include "io/text_file.h"
 #include "io/text_writer.h"
-#include "os/file_system.h"
 #include "os/system.h"
 #include "os/tasks.h"
 #include "os/threads.h"

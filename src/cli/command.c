@@ -171,7 +171,8 @@ const char *call_flag(const Invocation *call, const char *name) {
     return NULL;
 }
 
-const char **call_flag_list(const Invocation *call, const char *name) {
+/** All values of a flag, NULL-terminated. The caller frees the list. NULL if memory ran out. */
+static const char **call_flag_list(const Invocation *call, const char *name) {
     const char **values = calloc((size_t)call->given_count + 1, sizeof *values);
     for (int i = 0, count = 0; values && i < call->given_count; i++) {
         if (strcmp(call->given[i]->name, name) == 0) {

@@ -75,9 +75,6 @@ void command_print_help(const Command *command);
 /** The last value given for a flag; "" if the flag takes no value; NULL if it is absent. */
 const char *call_flag(const Invocation *call, const char *name);
 
-/** All values of a flag, NULL-terminated. The caller frees the list. NULL if memory ran out. */
-const char **call_flag_list(const Invocation *call, const char *name);
-
 /**
  * Parses a flag's value as a number from `low` to `high`. An absent flag leaves `*number`
  * unchanged. An invalid value prints an error and returns false.

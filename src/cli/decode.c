@@ -1,6 +1,5 @@
 /* The `decode` command. */
 #include "cli/command.h"
-#include "cli/console.h"
 #include "os/terminal.h"
 
 static int run_decode(const Invocation *call) {

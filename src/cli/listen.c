@@ -1,6 +1,5 @@
 /* The commands for listening tests: `listen` and `score`. */
 #include "cli/command.h"
-#include "cli/console.h"
 #include "os/terminal.h"
 
 #include <limits.h>

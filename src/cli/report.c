@@ -1,6 +1,5 @@
 /* The commands that make a report or a calibration signal for a scene. */
 #include "cli/command.h"
-#include "cli/console.h"
 
 #include <stddef.h>
 

@@ -1,6 +1,5 @@
 /* The commands that print bundled data: `example` and `schema`. */
 #include "cli/command.h"
-#include "cli/console.h"
 
 static int run_example(const Invocation *call) {
     return call_print_result(call, earshot_example(call->context, call->operands[0]));

@@ -1,7 +1,5 @@
 #include "config/json.h"
 
-#include "base/suggest.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

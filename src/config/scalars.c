@@ -1,7 +1,6 @@
 #include "config/scalars.h"
 
 #include "base/suggest.h"
-#include "io/text_file.h"
 #include "os/file_system.h"
 
 #include <math.h>

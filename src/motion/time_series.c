@@ -1,7 +1,6 @@
 #include "motion/time_series.h"
 
-#include "base/numbers.h"
-
+#include <math.h>
 #include <string.h>
 
 /** A fit over more rows than this skips rows evenly, so that smoothing takes linear time. */

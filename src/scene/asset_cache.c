@@ -61,8 +61,9 @@ static bool find_shared(const AssetCache *cache, const CachedAsset *wanted, cons
     return true;
 }
 
-bool asset_cache_find(AssetCache *cache, const AssetLoader *loader, const char *key,
-                      const void *request, const void **item) {
+/** As asset_cache_find_from_files, by `key` alone. */
+static bool asset_cache_find(AssetCache *cache, const AssetLoader *loader, const char *key,
+                             const void *request, const void **item) {
     const CachedAsset wanted = {NULL, loader, key, cache->sample_rate, NULL};
     bool ok = true;
     *item = look_up(cache->first, &wanted);

@@ -41,16 +41,10 @@ typedef struct {
 } AssetLoader;
 
 /**
- * Finds an asset, and loads it from `request` if it is not cached. `key` must distinguish the
- * request from all others to the same loader. `*item` belongs to the cache. Fails if loading does.
- */
-bool asset_cache_find(AssetCache *cache, const AssetLoader *loader, const char *key,
-                      const void *request, const void **item);
-
-/**
- * As asset_cache_find, for an asset that is made from `files`. That list ends with NULL, and its
- * names become part of the key. So does their state, and a file that has changed is therefore
- * loaded again.
+ * Finds an asset, and loads it from `request` if it is not cached. `key` and `files`, a list that
+ * ends with NULL, must distinguish the request from all others to the same loader. An asset is
+ * loaded again if one of its files has changed. `*item` belongs to the cache. Fails if loading
+ * does.
  */
 bool asset_cache_find_from_files(AssetCache *cache, const AssetLoader *loader, const char *key,
                                  const char *const *files, const void *request, const void **item);

@@ -112,8 +112,13 @@ static bool list_events(const void *data, const PartQuery *query) {
     return true;
 }
 
-double event_process_mean(const EventProcess *process, const LevelQuery *query,
-                          double (*measure)(const EventProcess *process, const LevelQuery *query)) {
+/**
+ * Returns the expected value, over random events, of the squared gain times `measure`. `measure`
+ * gets a query with the event's pitch, and must depend on the pitch only through the weighting.
+ */
+static double event_process_mean(const EventProcess *process, const LevelQuery *query,
+                                 double (*measure)(const EventProcess *process,
+                                                   const LevelQuery *query)) {
     double power_gain = 0;
     for (int i = 0; i < LEVEL_STEPS; i++) {
         power_gain += square(gain_from_db(level_quantile_db(process, (i + 0.5) / LEVEL_STEPS)));

@@ -45,10 +45,3 @@ bool event_process_make_part(Reader *reader, const cJSON *node, const SoundConte
  * 0, and the process's gate and curves are not applied.
  */
 Part event_process_draw(const EventProcess *process, RandomKey key);
-
-/**
- * Returns the expected value, over random events, of the squared gain times `measure`. `measure`
- * gets a query with the event's pitch, and must depend on the pitch only through the weighting.
- */
-double event_process_mean(const EventProcess *process, const LevelQuery *query,
-                          double (*measure)(const EventProcess *process, const LevelQuery *query));

@@ -31,7 +31,8 @@ bool log_find(const Log *log, ColumnRole role, int *column) {
     return true;
 }
 
-const char *log_role_key(ColumnRole role) {
+/** The key that sets a role in "columns" and "units". */
+static const char *log_role_key(ColumnRole role) {
     static const char *const KEYS[] = {"time", "x", "y", "z", "lat", "lon", "id", "type", "value"};
     return KEYS[role];
 }

@@ -27,9 +27,6 @@ bool log_open(Arena *arena, const char *path, const LogHints *hints, Log *log);
  * exist. */
 bool log_find(const Log *log, ColumnRole role, int *column);
 
-/** The key that sets a role in "columns" and "units". */
-const char *log_role_key(ColumnRole role);
-
 /** A column's name for a message. It lasts as long as the log. */
 const char *log_column_label(const Log *log, int column);
 

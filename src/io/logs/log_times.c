@@ -1,9 +1,9 @@
 /* Finds a log's column of times, and converts it to seconds. */
 #include "io/logs/log.h"
 
-#include "base/numbers.h"
 #include "io/clock_time.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 

@@ -1,7 +1,6 @@
 #include "io/logs/xml_log.h"
 
 #include "base/list.h"
-#include "base/strings.h"
 #include "io/clock_time.h"
 #include "io/table/cells.h"
 

@@ -1,7 +1,6 @@
 #include "sound/basic/band_file.h"
 
 #include "base/numbers.h"
-#include "config/scalars.h"
 #include "sound/basic/band_table.h"
 
 #include <stdlib.h>

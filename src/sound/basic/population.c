@@ -4,7 +4,6 @@
  */
 #include "sound/event_process.h"
 #include "sound/fade.h"
-#include "sound/level.h"
 #include "sound/mix.h"
 #include "sound/sound.h"
 

@@ -2,7 +2,6 @@
  * The "engine" sound: the orders of a rotating machine, which are sinusoids at multiples of its
  * rotation frequency.
  */
-#include "motion/curve_driven.h"
 #include "sound/engines/gearbox.h"
 #include "sound/sound.h"
 
