@@ -5,23 +5,15 @@
 #pragma once
 
 #include "base/arena.h"
+#include "sound/basic/weighting_names.h"
 
 /** The third-octave bands from 0.5 Hz to 100 kHz. */
 enum { MAX_TABLE_BANDS = 54 };
 
-/** A frequency weighting of IEC 61672-1. */
-typedef enum {
-    BAND_WEIGHTING_Z,
-    BAND_WEIGHTING_A,
-    BAND_WEIGHTING_C,
-    BAND_WEIGHTING_UNSTATED
-} BandWeighting;
-
 /** One row or column of levels. */
 typedef struct {
-    const char
-        *name;      /**< the text beside the levels and in the labels, such as "LZeq"; may be "" */
-    int per_octave; /**< 1 or 3 */
+    const char *name; /**< the text that labels the levels, such as "LZeq"; may be "" */
+    int per_octave;   /**< 1 or 3 */
     int count;
     const int *thirds;       /**< each band, in third octaves from 1 kHz */
     const double *levels_db; /**< NAN where the table has no value */

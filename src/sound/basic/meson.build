@@ -9,4 +9,5 @@ sources += files(
   'population.c',
   'sample.c',
   'tone.c',
+  'weighting_names.c',
 )
