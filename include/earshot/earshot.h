@@ -81,7 +81,9 @@ EARSHOT_API EarshotStatus earshot_recording_add(EarshotContext *context, const c
                                                 const float *samples, int64_t frames, int channels,
                                                 int sample_rate, const char *const *options);
 
-/** Writes such a recording to a file, with its calibration. It takes "encoding=pcm24" or the like.
+/**
+ * Writes such a recording to a file, with its calibration. The only option is the encoding, as in
+ * "encoding=pcm24".
  */
 EARSHOT_API EarshotStatus earshot_recording_save(EarshotContext *context, const char *name,
                                                  const char *path, const char *const *options);
@@ -122,8 +124,7 @@ EARSHOT_API int64_t earshot_scene_frames(const EarshotScene *scene);
 EARSHOT_API int earshot_scene_channels(const EarshotScene *scene);
 EARSHOT_API int earshot_scene_sample_rate(const EarshotScene *scene);
 
-/** The value of "output.format", as "binaural". It and the texts below last as long as the scene.
- */
+/** The value of "output.format". This text and those below last as long as the scene. */
 EARSHOT_API const char *earshot_scene_format(const EarshotScene *scene);
 
 /** "sn3d" or "n3d" for Ambisonics, and NULL for any other format. */

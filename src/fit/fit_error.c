@@ -4,7 +4,10 @@
 #include "render/render.h"
 
 #define FRAME_S 0.25
+
+/** Bands further below the strongest than this power ratio are not compared. */
 #define RANGE 1e-4
+
 enum { MAX_FRAMES = 400 };
 
 bool fitted_scene_render(Arena *arena, const char *text, int seed, TimeSpan span, int threads,

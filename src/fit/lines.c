@@ -24,7 +24,7 @@ enum { MAX_SECTOR_FRAMES = 256 };
 /** Detail this far below a frame's strongest bin, as a power ratio, may be numerical noise. */
 #define DYNAMIC_RANGE 1e-7
 
-/** The source is far away in these sectors, and near in those. */
+/** The sectors in which the source is far ahead or far behind, and those in which it is near. */
 static const Sector FAR[] = {{0.95, 1}, {-1, -0.95}};
 static const Sector NEAR[] = {{0.6, 0.93}, {-0.6, 0.6}, {-0.93, -0.6}};
 

@@ -77,7 +77,10 @@ static void refine_wander(PassMotion *motion) {
     wander_describe(&motion->geometry, wander);
 }
 
-/** Following the wander in noise alone would line its peaks up into false tones. */
+/**
+ * Finds the lines under a geometry. Their wander is followed only if one is clear, since aligning
+ * frames of pure noise would turn its peaks into false tones.
+ */
 static bool analyze_tones(Arena *arena, const FoundPass *pass, const PassGeometry *geometry,
                           PassMotion *motion) {
     motion->geometry = *geometry;

@@ -123,7 +123,7 @@ static bool observe_noise(Arena *arena, const Site *site, const EmittedSpectra *
         spectrum_thirds(analyzer, spectra->power_pa2 + (size_t)frame * (size_t)analyzer->bins,
                         spectra->shifts[frame], bands, noise_pa2);
         for (int band = 0; band < bands; band++) {
-            // Above the tones, the resampled spectrum has lost treble and the received one serves.
+            // Resampling loses treble, so bands above the highest tone use the received spectrum.
             const bool may_have_tones =
                 third_hz(band - 0.5) < highest_tone_hz(analyzer->recording->sample_rate) *
                                            lesser(spectra->shifts[frame], 1);

@@ -33,6 +33,6 @@ typedef struct {
     double tone_share; /**< of the source's power at the microphone, over the pass */
 } SourceFit;
 
-/** Removes the lines from `spectra` on the way. */
+/** Also replaces the lines in `spectra` by the noise floor. */
 bool source_fit(Arena *arena, const Site *site, const Lines *lines, EmittedSpectra *spectra,
                 SourceFit *fit);

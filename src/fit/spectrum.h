@@ -60,8 +60,8 @@ typedef struct {
 } FrameTimes;
 
 /**
- * Places frames wholly within `span`. They overlap by at most half, and are otherwise `spacing`
- * times the source's travel time to the microphone's position apart, so distant frames are sparse.
+ * Places frames wholly within `span`. The step is `spacing` times the source's distance divided by
+ * its speed, so distant frames are sparse. Frames overlap by at most half.
  */
 bool frame_times_make(Arena *arena, const SpectrumAnalyzer *analyzer, const PassGeometry *pass,
                       TimeSpan span, double spacing, FrameTimes *frames);

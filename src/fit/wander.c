@@ -93,8 +93,9 @@ static void align_frames(const Tracker *tracker) {
     }
 }
 
-/** What follows the cosine of the angle is an error in the
- * assumed speed, and does not count.
+/**
+ * The part of the pitch that is proportional to the cosine of the angle of emission comes from an
+ * error in the assumed speed. It goes into `mach_error`, and not into `deviation`.
  */
 void wander_describe(const PassGeometry *pass, Wander *wander) {
     const double *times_s = wander->frames.times_s;

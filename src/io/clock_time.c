@@ -45,8 +45,10 @@ static int find_name(const char *const *names, int count, const char *word, size
     return 0;
 }
 
-/** Reads a month, a weekday, AM or PM, or a zone's abbreviation, which has no effect on
- * differences. */
+/**
+ * Reads a month, a weekday, AM or PM, or a zone's abbreviation. The abbreviation is ignored, since
+ * only the differences between a log's times matter.
+ */
 static bool parse_word(const char **text, Timestamp *stamp) {
     static const char *const MONTHS[] = {"January",   "February", "March",    "April",
                                          "May",       "June",     "July",     "August",

@@ -13,7 +13,7 @@
 
 #define SCENE_PATTERN "*.[jJ][sS][oO][nN]"
 
-/** The progress bar gives the comparison this small a share of a scene, at its end. */
+/** A scene's progress is divided into this many stages, of which the comparison is the last. */
 enum { STAGES_PER_SCENE = 100 };
 
 typedef struct {

@@ -34,8 +34,10 @@ static const char *first_filled_cell(const Table *table, int column) {
     return "";
 }
 
-/** `letters` are those of the positive and the negative hemisphere. Their column is known by its
- * cells. */
+/**
+ * Gives `degrees` their signs from a column that holds only hemisphere letters, if there is one.
+ * `letters` are those of the positive and the negative hemisphere.
+ */
 static void apply_hemisphere(Log *log, const char *letters, double *degrees) {
     const Table *table = &log->table;
     for (int column = 0; column < table->columns; column++) {
@@ -146,7 +148,9 @@ static double span_of(const Table *table, const int indices[2]) {
     return sqrt(sum);
 }
 
-/** Beside a latitude and a longitude, X and Y are accelerations, unless they cover as much ground.
+/**
+ * In a log that also has a latitude and a longitude, X and Y are taken for accelerations, unless
+ * their unit is a length or they span a similar distance.
  */
 static bool prefers_cartesian(const Log *log, const int xy[2], const int degrees[2]) {
     const char *const *given = log->hints.columns;

@@ -52,6 +52,7 @@ void track_remove_outliers(TimeSeries *points, SkippedRows *outliers) {
     for (int i = 0; i < points->count; i++) {
         is_elsewhere |= fabs(points->rows[4 * i + 1]) + fabs(points->rows[4 * i + 2]) > 1;
     }
+    // The first pass removes the fixes at latitude and longitude 0, and the second the outliers.
     for (int pass = 0; pass < 2; pass++) {
         const int count = points->count;
         points->count = 0;

@@ -6,15 +6,13 @@
 
 #include <string.h>
 
-/** A track that ends this long before the scene cannot be heard in it, not even by its
- * reverberation. */
+/** A track that ends this long before time 0 cannot be heard, even as reverberation. */
 #define MAX_LINGERING_S 30.0
 
 static const Type *const FLEET_FORMS[] = {&TRAJECTORY_FILE_TYPE, NULL};
 const Type FLEET_TYPE = {.kind = KIND_FORMS, .forms = FLEET_FORMS, .deferred = true};
 
-/** The first row whose word occurs in a logged type gives its category. NULL stands for a silent
- * road user. */
+/** The first word that occurs in a logged type gives its category; NULL for a silent one. */
 static const struct {
     const char *word, *category;
 } CATEGORIES[] = {

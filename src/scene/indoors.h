@@ -16,6 +16,9 @@ bool indoors_choose_side(const Reader *reader, const cJSON *node, const SourceCo
 bool indoors_complete_source(const Reader *reader, const cJSON *node, const SourceContext *context,
                              Source *source);
 
-/** Makes the source that the room's window is indoors. Its sound has a gain, but no primitive. */
+/**
+ * Makes the indoor source that radiates what comes through the window. Its sound has a gain, but no
+ * primitive.
+ */
 bool indoors_make_window_source(const Reader *reader, const SourceContext *context,
                                 const Source **source);

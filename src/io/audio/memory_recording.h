@@ -12,8 +12,10 @@ struct MemoryRecording {
     const MemoryRecording *next;
 };
 
-/** Finds the recording that `path` names, or NULL. The folder is ignored, since a scene adds its
- * own. */
+/**
+ * Finds the recording that `path` names, or returns NULL. The folder is ignored, since a scene puts
+ * its own folder before each file name.
+ */
 static inline const MemoryRecording *memory_recording_find(const Diagnostics *diagnostics,
                                                            const char *path) {
     const MemoryRecording *recording = diagnostics->recordings;

@@ -32,7 +32,9 @@ typedef enum {
 
 enum { UNFIT = 1 << 20, UNIT_NAME_SIZE = 64 };
 
-/** How far a column's name is from the usual names of a role: 0 for the most usual, or else UNFIT.
+/**
+ * How far a column's name is from the usual names of a role: 0 for the most usual one, more for
+ * others, and UNFIT if it does not fit at all.
  */
 int column_name_distance(const Table *table, int column, ColumnRole role);
 

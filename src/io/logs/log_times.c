@@ -33,8 +33,10 @@ static bool is_constant(const Table *table, int column) {
     return true;
 }
 
-/** A column of clock times fits under any name. One that never changes, as a date, is the last
- * choice. */
+/**
+ * A column of clock times qualifies whatever its name. A column that never changes, such as a date,
+ * is the last choice.
+ */
 static int find_named_time(const Table *table) {
     enum { UNNAMED_CLOCK = UNFIT / 4, CONSTANT = UNFIT / 2 };
     int best = -1;
