@@ -1,4 +1,4 @@
-/* libFuzzer's entry. scripts/fuzz runs it in an empty folder, with READER naming one of READERS. */
+/* libFuzzer's entry. scripts/fuzz runs it in a folder of its own, with READER naming a reader. */
 #include <ctype.h>
 #include <earshot/earshot.h>
 #include <math.h>
@@ -81,13 +81,35 @@ static void run(EarshotContext *context, size_t reader, const char *bytes, size_
     check(context, status, scene);
 }
 
-/** Tables of words go another way than tables of figures. */
-static void run_as_conditions(EarshotContext *context) {
+static EarshotStatus read_conditions(EarshotContext *context, const char *path) {
     static const char TEXT[] = SCENE(TONE);
+    char option[64];
+    snprintf(option, sizeof option, "table=%s", path);
     save("batch.json", TEXT, strlen(TEXT));
-    earshot_batch(context, "batch.json", "out/{index}.wav",
-                  (const char *[]){"table=input.csv", "dry-run=true", NULL});
+    return earshot_batch(context, "batch.json", "out/{index}.wav",
+                         (const char *[]){option, "dry-run=true", NULL});
 }
+
+static EarshotStatus read_answers(EarshotContext *context, const char *path) {
+    return earshot_score(context, (const char *[]){path, NULL}, NULL);
+}
+
+/** Compares a fingerprint with take.wav, which scripts/fuzz renders, by samples and by bands. */
+static EarshotStatus read_fingerprint(EarshotContext *context, const char *path) {
+    earshot_compare(context, path, "take.wav", (const char *[]){"bands=true", NULL});
+    const EarshotStatus status = earshot_compare(context, path, "take.wav", NULL);
+    return status == EARSHOT_DIFFERENT ? EARSHOT_OK : status;
+}
+
+/** These readers belong to a command, and not to a scene. The input is saved as `file`. */
+static const struct {
+    const char *name, *file;
+    EarshotStatus (*read)(EarshotContext *context, const char *path);
+} COMMANDS[] = {
+    {"table", "input.csv", read_conditions},
+    {"answers", "input.csv", read_answers},
+    {"fingerprint", "input.fingerprint", read_fingerprint},
+};
 
 // NOLINTBEGIN(readability-identifier-naming): libFuzzer fixes these names
 size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room);
@@ -138,11 +160,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
             is_known = true;
         }
     }
+    for (size_t command = 0; command < sizeof COMMANDS / sizeof *COMMANDS; command++) {
+        if (strcmp(COMMANDS[command].name, name) == 0) {
+            save(COMMANDS[command].file, bytes, size);
+            if (COMMANDS[command].read(context, COMMANDS[command].file) &&
+                !earshot_error(context)[0]) {
+                abort();
+            }
+            is_known = true;
+        }
+    }
     if (!is_known) {
         abort();
-    }
-    if (strcmp(name, "table") == 0) {
-        run_as_conditions(context);
     }
     earshot_context_free(context);
     return 0;
