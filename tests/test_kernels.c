@@ -137,6 +137,21 @@ static void run_paired_hrtf(const Kernels *kernels, int seed, float *out) {
         BINS, &sums);
 }
 
+/** Builds two covariances from random spectra, and draws noise between them. */
+static void run_covariance(const Kernels *kernels, int seed, float *out) {
+    const int entries = 1 + seed % 4;
+    float *ends[2];
+    for (int end = 0; end < 2; end++) {
+        const Spectra signal = spectra_in(random_floats(seed + 100 * end), entries);
+        ends[end] = test_alloc(SIZE, sizeof(float));
+        kernels->add_cross_spectra(&signal, BINS, ends[end], BINS);
+        assert_true(signal.re[seed] == 0);
+    }
+    const Spectra streams = spectra_in(random_floats(seed + 200), entries);
+    const Spectra to = spectra_in(out, entries - (entries > 2 && seed % 8 > 3));
+    kernels->add_covariant_noise((const float *[]){ends[0], ends[1]}, 0.3F, &streams, BINS, &to);
+}
+
 static void run_stamp(const Kernels *kernels, int seed, float *out) {
     const float *in = random_floats(seed);
     const Spectra to = spectra_in(out + seed, 1 + seed % 11);
@@ -205,6 +220,10 @@ TEST(hrtf_filtering_matches_the_plain_kernels) {
     assert_levels_agree(run_paired_hrtf, 105);
 }
 
+TEST(noise_of_a_given_covariance_matches_the_plain_kernels) {
+    assert_levels_agree(run_covariance, 110);
+}
+
 TEST(adding_partials_matches_the_plain_kernel) {
     assert_levels_agree(run_stamp, 120);
 }
@@ -233,5 +252,6 @@ TEST_MAIN(CASE(waveform_kernels_match_the_plain_kernels),
           CASE(noise_shaping_matches_the_plain_kernel), CASE(random_numbers_match_the_plain_kernel),
           CASE(mixing_and_blending_match_the_plain_kernels),
           CASE(hrtf_filtering_matches_the_plain_kernels),
+          CASE(noise_of_a_given_covariance_matches_the_plain_kernels),
           CASE(adding_partials_matches_the_plain_kernel),
           CASE(whole_renders_agree_to_100_db_between_instruction_sets))

@@ -218,6 +218,19 @@ typedef struct {
      * gain row, and the cross-spectrum right · conj(left) in the coherence rows.
      */
     void (*add_covariance)(const BinauralFilter *hrtf, int bins, const BinauralCovariance *sums);
+    /**
+     * Adds the powers of the spectra in `from`, and their cross-spectra with the first, to rows
+     * that lie `stride` floats apart. Row 0 is the power of spectrum 0. Each other spectrum y has
+     * three rows: its power, and the two parts of y · conj(spectrum 0). Clears the spectra.
+     */
+    void (*add_cross_spectra)(const Spectra *from, int bins, float *rows, size_t stride);
+    /**
+     * Adds noise whose rows, as above with a stride of `bins`, lie at `fraction` of the way from
+     * ends[0] to ends[1]. Stream 0 gives spectrum 0 and what follows from it, and each other stream
+     * the rest of its own spectrum. `to` gets the last `to->count` of the spectra.
+     */
+    void (*add_covariant_noise)(const float *const ends[2], float fraction, const Spectra *streams,
+                                int bins, const Spectra *to);
     /** Adds a partial to the first MOTIF_BINS bins of each channel, which need no alignment. */
     void (*add_motif)(const PartialMotif *partial, const Spectra *to);
     /**
@@ -252,6 +265,9 @@ int kernels_available(const Kernels **kernels);
  * fastest. Fails if the variable names one that this processor cannot run.
  */
 bool kernels_choose(const Kernels **kernels, Diagnostics *diagnostics);
+
+/** Keeps a coherence c below 1, where √(1 - |c|²) would magnify rounding errors. */
+#define COHERENCE_RIDGE 1e-4F
 
 /*
  * The constants of the counter-based hash that generates noise. Each of its two xorshift-multiply

@@ -251,6 +251,48 @@ static RowStatistics scale_and_measure_plain(float gain, int count, float *row) 
     return statistics;
 }
 
+static void add_cross_spectra_plain(const Spectra *from, int bins, float *rows, size_t stride) {
+    for (int bin = 0; bin < bins; bin++) {
+        const double complex x = from->re[bin] + I * from->im[bin];
+        for (int i = 0; i < from->count; i++) {
+            const Spectrum spectrum = spectra_row(from, i);
+            const double complex y = spectrum.re[bin] + I * spectrum.im[bin];
+            float *row = rows + (size_t)(i > 0 ? 3 * i - 2 : 0) * stride + bin;
+            row[0] += (float)creal(y * conj(y));
+            if (i > 0) {
+                row[stride] += (float)creal(y * conj(x));
+                row[2 * stride] += (float)cimag(y * conj(x));
+            }
+            spectrum.re[bin] = spectrum.im[bin] = 0;
+        }
+    }
+}
+
+static void add_covariant_noise_plain(const float *const ends[2], float fraction,
+                                      const Spectra *streams, int bins, const Spectra *to) {
+    const int hidden = streams->count - to->count;
+    for (int bin = 0; bin < bins; bin++) {
+        const double root = sqrt(lerp(ends[0][bin], ends[1][bin], fraction));
+        for (int i = hidden; i < streams->count; i++) {
+            double complex gain = root;
+            double rest = 0;
+            if (i > 0) {
+                double values[3];
+                for (int row = 0, at = (3 * i - 2) * bins + bin; row < 3; row++, at += bins) {
+                    values[row] = lerp(ends[0][at], ends[1][at], fraction);
+                }
+                gain = (values[1] + I * values[2]) * (1 - COHERENCE_RIDGE) / (root + 1e-30);
+                rest = sqrt(greater(values[0] - creal(gain * conj(gain)), 0));
+            }
+            const Spectrum own = spectra_row(streams, i);
+            const double complex y = gain * (streams->re[bin] + I * streams->im[bin]) +
+                                     rest * (own.re[bin] + I * own.im[bin]);
+            spectra_row(to, i - hidden).re[bin] += (float)creal(y);
+            spectra_row(to, i - hidden).im[bin] += (float)cimag(y);
+        }
+    }
+}
+
 const Kernels PLAIN_KERNELS = {
     .name = "plain",
     .noise_amplitudes = noise_amplitudes_plain,
@@ -264,6 +306,8 @@ const Kernels PLAIN_KERNELS = {
     .add_binaural_blend = add_binaural_blend_plain,
     .add_binaural_noise = add_binaural_noise_plain,
     .add_covariance = add_covariance_plain,
+    .add_cross_spectra = add_cross_spectra_plain,
+    .add_covariant_noise = add_covariant_noise_plain,
     .add_motif = add_motif_plain,
     .pack_real_spectrum = pack_real_spectrum_plain,
     .filter = filter_plain,

@@ -199,6 +199,57 @@ static void add_covariance_vector(const BinauralFilter *argument, int bins,
     }
 }
 
+static inline Phasors take_phasors(Spectrum from, int bin) {
+    const Phasors x = phasors_at(from, bin);
+    store(from.re + bin, splat(0));
+    store(from.im + bin, splat(0));
+    return x;
+}
+
+static void add_cross_spectra_vector(const Spectra *argument, int bins, float *rows,
+                                     size_t stride) {
+    const Spectra from = *argument;
+    for (int bin = 0; bin < bins; bin += LANES) {
+        const Phasors x = take_phasors(spectra_row(&from, 0), bin);
+        float *row = rows + bin;
+        add_to(row, x.re * x.re + x.im * x.im);
+        for (int i = 1; i < from.count; i++, row += 3 * stride) {
+            const Phasors y = take_phasors(spectra_row(&from, i), bin);
+            add_to(row + stride, y.re * y.re + y.im * y.im);
+            add_to(row + 2 * stride, y.re * x.re + y.im * x.im);
+            add_to(row + 3 * stride, y.im * x.re - y.re * x.im);
+        }
+    }
+}
+
+static void add_covariant_noise_vector(const float *const ends[2], float fraction,
+                                       const Spectra *argument, int bins, const Spectra *sums) {
+    const float *a = ends[0];
+    const float *b = ends[1];
+    const Spectra streams = *argument;
+    const Spectra to = *sums;
+    const int hidden = streams.count - to.count;
+    for (int bin = 0; bin < bins; bin += LANES) {
+        const Floats root = lanes_sqrt(load_interpolated(a, b, fraction, bin));
+        const Floats scale = (1 - COHERENCE_RIDGE) / (root + 1e-30F);
+        const Phasors x = phasors_at(spectra_row(&streams, 0), bin);
+        if (!hidden) {
+            add_scaled(spectra_row(&to, 0), bin, root, x);
+        }
+        for (int i = 1, at = bins + bin; i < streams.count; i++, at += 3 * bins) {
+            const Phasors gain = {scale * load_interpolated(a, b, fraction, at + bins),
+                                  scale * load_interpolated(a, b, fraction, at + 2 * bins)};
+            const Floats rest = lanes_sqrt(lanes_max(load_interpolated(a, b, fraction, at) -
+                                                         gain.re * gain.re - gain.im * gain.im,
+                                                     splat(0)));
+            const Phasors y = phasors_at(spectra_row(&streams, i), bin);
+            const Phasors common = phasors_times(gain, x);
+            add_scaled(spectra_row(&to, i - hidden), bin, splat(1),
+                       (Phasors){common.re + rest * y.re, common.im + rest * y.im});
+        }
+    }
+}
+
 /** A vector of MOTIF_BINS floats that needs no alignment. */
 typedef float Motif __attribute__((vector_size(4 * MOTIF_BINS), aligned(4), may_alias));
 
