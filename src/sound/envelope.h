@@ -73,6 +73,15 @@ static inline double layer_weight(const Layering *layering, int layer, double hz
            (layer > 0 ? crossover_weight(layering->crossover_hz[layer - 1], hz) : 0);
 }
 
+/** The bins of a layer's window that can hold power, if the noise has none above `top_hz`. */
+static inline int layering_bins(const Layering *layering, int layer, double top_hz) {
+    // A crossover's transition extends from 0.5 to 1.5 times its frequency.
+    const double hz =
+        lesser(top_hz, layer > 0 ? 1.5 * layering->crossover_hz[layer - 1] : INFINITY);
+    return (int)lesser(hz / ((double)layering->sample_rate / layering->window[layer]) + 1.5,
+                       layering->window[layer] / 2.0);
+}
+
 /** A frequency, and the fraction of the power that leaks to it. */
 typedef struct {
     double hz;

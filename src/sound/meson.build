@@ -7,6 +7,7 @@ sources += files(
   'fade.c',
   'level.c',
   'mix.c',
+  'partials_as_noise.c',
   'registry.c',
   'sound.c',
 )

@@ -42,6 +42,10 @@ enum {
     SAMPLE_BUFFER_MARGIN = 512 /**< readable samples beyond each end of a SampleBuffer */
 };
 
+/** The NoisePrimitive.steady_s of a noise that follows a vehicle's speed and load, or the weather.
+ */
+#define SLOWLY_VARYING_S 0.09
+
 /** The upper limit of a sound's frequency keys. */
 #define MAX_FREQUENCY_HZ 200000
 
@@ -153,7 +157,12 @@ typedef struct {
     double start_s;     /**< when the part's own clock reads 0 */
     double gain, pitch; /**< factors on amplitude and frequency */
     Gate gate;
-    bool has_slow_gate;       /**< the gate is slow enough to apply per frame, not per sample */
+    bool has_slow_gate; /**< the gate is slow enough to apply per frame, not per sample */
+    /**
+     * For one of a stream of like parts that pass with a finite gate: the mean time between them.
+     * Otherwise 0. In standard quality, the nearer ones mask its partials, which must be steady.
+     */
+    double headway_s;
     Trajectory offset;        /**< from the parent's position, on the part's own clock */
     bool rotates_with_source; /**< the offset's x axis is the source's heading, not the scene's x
                                  axis */
@@ -218,6 +227,11 @@ typedef struct {
      * sound's own, or 1 for none. NULL for steady noise.
      */
     double (*at)(const void *data, const Instant *instant, float *density);
+    /**
+     * With `at`: the densities may be interpolated over this time. 0, for fast or unknown changes,
+     * keeps standard quality from merging the noise.
+     */
+    double steady_s;
 } NoisePrimitive;
 
 /**
@@ -261,6 +275,11 @@ typedef struct {
     /** Passes each requested part to the query's callback. Returns false if the callback does. */
     bool (*list)(const void *data, const PartQuery *query);
     PartBounds bounds; /**< required: the renderer finds the range of delays from these */
+    /**
+     * If above 0, the parts lie on one compact body, whose centre is this high above the sound's
+     * position. Standard quality searches their paths once, from there.
+     */
+    double centre_height_m;
 } PartsPrimitive;
 
 /**
@@ -302,7 +321,8 @@ struct Sound {
      * must be silent outside the interval.
      */
     double begin_s, end_s;
-    double fade_s; /**< the renderer fades in and out over this time, within the interval */
+    double fade_s;     /**< the renderer fades in and out over this time, within the interval */
+    bool is_sustained; /**< it has no attacks or pauses, and so masks its own faint echoes */
     SoundLevel level;
 
     NoisePrimitive noise;

@@ -138,3 +138,14 @@ double stratified_smooth_noise(RandomKey random, int stream, double cycles) {
             u * u * u * stratified_draw(key, cell + 2)) /
            6;
 }
+
+bool shaped_noise_slow_part(Arena *arena, const SoundContext *context,
+                            const double octaves_db[SHAPED_NOISE_OCTAVES],
+                            ModulationFunction modulation, const void *data, Part *part) {
+    TRY(shaped_noise_part(arena, context, octaves_db, modulation, data, part));
+    Sound *sound = arena_copy(arena, part->sound, 1, sizeof *sound);
+    TRY(sound);
+    sound->noise.steady_s = SLOWLY_VARYING_S;
+    part->sound = sound;
+    return true;
+}

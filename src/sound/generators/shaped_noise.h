@@ -27,6 +27,7 @@ typedef struct {
     NoiseResolution resolution; /**< selects the synthesis windows */
     ModulationFunction modulation;
     const void *data; /**< passed to `modulation` */
+
 } ShapedNoise;
 
 /**
@@ -50,6 +51,11 @@ bool shaped_noise_make(Arena *arena, const SoundContext *context, const ShapedNo
 bool shaped_noise_part(Arena *arena, const SoundContext *context,
                        const double octaves_db[SHAPED_NOISE_OCTAVES], ModulationFunction modulation,
                        const void *data, Part *part);
+
+/** The same for a modulation that may be interpolated over SLOWLY_VARYING_S. */
+bool shaped_noise_slow_part(Arena *arena, const SoundContext *context,
+                            const double octaves_db[SHAPED_NOISE_OCTAVES],
+                            ModulationFunction modulation, const void *data, Part *part);
 
 /**
  * Returns value `index` of a stratified random sequence from -1 to 1: each block of eight has one

@@ -130,6 +130,7 @@ bool rail_noise_make(Arena *arena, const SoundContext *context, const Curve *spe
     TRY(fit_components(arena, noise, &sound->noise));
     if (speed_kmh->form) {
         sound->noise.at = noise_density;
+        sound->noise.steady_s = SLOWLY_VARYING_S;
         return true;
     }
     float *density = NULL;

@@ -4,6 +4,7 @@
 #include "sound/engines/gearbox.h"
 #include "sound/mix.h"
 #include "sound/vehicles/drivetrain/electric_drive.h"
+#include "sound/vehicles/vehicle_model.h"
 
 /** The reference speed of CNOSSOS-EU, at which the spectra are fitted. */
 #define FIT_KMH 70.0
@@ -163,6 +164,7 @@ static bool make_noise(Arena *arena, const Vehicle *vehicle, RoadNoiseComponent 
     sound->noise.mean = vehicle->settings.spectra->envelopes[component];
     sound->noise.layering = vehicle->settings.spectra->layering;
     sound->noise.at = noise_density;
+    sound->noise.steady_s = SLOWLY_VARYING_S;
     if (!vehicle->settings.speed_kmh.form) { // a constant speed gives a constant spectrum
         float *density = NULL;
         TRY_ALLOC(arena, density, sound->noise.mean.count);
@@ -218,6 +220,7 @@ bool cnossos_vehicle_make(Reader *reader, const cJSON *node, const CnossosVehicl
         TRY(make_noise(reader->arena, vehicle, PROPULSION, &part_sound));
         parts[count++] = part_at(part_sound, 1, half_wheelbase_m, category->engine_height_m);
     }
-    sound->level.is_set = true;
+    sound->level.is_set = sound->is_sustained = true;
+    sound->parts.centre_height_m = VEHICLE_CENTRE_HEIGHT_M;
     return mix_make(reader->arena, parts, count, sound);
 }

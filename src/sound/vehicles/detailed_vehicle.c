@@ -5,6 +5,7 @@
 #include "sound/vehicles/drivetrain/engine_orders.h"
 #include "sound/vehicles/drivetrain/warning_sound.h"
 #include "sound/vehicles/emission/tyre_horn.h"
+#include "sound/vehicles/vehicle_model.h"
 
 enum { NOISE_POINTS = 5, MAX_OUTLETS = 2 };
 
@@ -123,8 +124,8 @@ static bool add_noise(Assembly *assembly, const NoisePoint *point, Layering laye
     TRY(sound_new(assembly->arena, &sound));
     TRY(sound->data =
             arena_copy(assembly->arena, &(PointNoise){vehicle, point}, 1, sizeof(PointNoise)));
-    sound->noise =
-        (NoisePrimitive){{VEHICLE_THIRDS, vehicle->knots_hz, NULL}, layering, point_density};
+    sound->noise = (NoisePrimitive){
+        {VEHICLE_THIRDS, vehicle->knots_hz, NULL}, layering, point_density, SLOWLY_VARYING_S};
     if (driving_is_steady(&vehicle->driving)) {
         float *density = NULL;
         TRY_ALLOC(assembly->arena, density, VEHICLE_THIRDS);
@@ -192,5 +193,7 @@ bool detailed_vehicle_make(const Reader *reader, const SoundContext *context,
     // their warning have the same tyre noise, as a comparison needs.
     TRY(!settings->warning_signal || add_warning_signal(&assembly));
     sound->level.is_set = true;
+    sound->is_sustained = !settings->warning_signal;
+    sound->parts.centre_height_m = VEHICLE_CENTRE_HEIGHT_M;
     return mix_make(reader->arena, assembly.parts, assembly.count, sound);
 }

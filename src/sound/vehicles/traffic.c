@@ -96,6 +96,9 @@ static bool emit_vehicle(void *visitor, const Part *arrival) {
                        2 * FADE_FRACTION * half_transit_s,
                        0,
                        0};
+    part.headway_s =
+        1 / (curve_at(&traffic->flow, part.start_s) * traffic->fractions[variant / DRIVETRAINS] +
+             1e-30);
     part.has_slow_gate = part.gate.rise_s >= GENTLE_FADE_S;
     part.offset =
         (Trajectory){.uniform.velocity_mps = {speed, 0, 0},
@@ -131,9 +134,9 @@ typedef struct {
 static bool collect_vehicle(void *visitor, const Part *part) {
     const VehicleCollector *collector = visitor;
     const int category = draw_variant(collector->traffic, part->random) / DRIVETRAINS;
-    return list_append(collector->vehicles,
-                       &(TrafficVehicle){*part, ROAD_CATEGORIES[category].name},
-                       collector->diagnostics);
+    TrafficVehicle vehicle = {*part, ROAD_CATEGORIES[category].name};
+    vehicle.part.headway_s = 0; // Alone, it is masked by nothing.
+    return list_append(collector->vehicles, &vehicle, collector->diagnostics);
 }
 
 static int by_passing_time(const void *first, const void *second) {
@@ -275,7 +278,7 @@ static bool read_traffic(Reader *reader, const Type *type, const cJSON *node,
     const double max_on_lane =
         traffic->flow.bounds.high * traffic->length_m / speed_mps(traffic, 0);
     sound->data = traffic;
-    sound->level.is_set = true;
+    sound->level.is_set = sound->is_sustained = true;
     sound->parts.list = traffic_parts;
     sound->level.power_at = traffic_power;
     sound->parts.bounds = (PartBounds){traffic->length_m / 2 + 5, speed_mps(traffic, SPEEDS - 1), 0,

@@ -8,6 +8,9 @@
 
 enum { MODEL_CNOSSOS, MODEL_DETAILED };
 
+/** The middle of the heights from which the vehicles of either model radiate. */
+#define VEHICLE_CENTRE_HEIGHT_M 0.4
+
 typedef struct {
     int kind; /**< MODEL_CNOSSOS or MODEL_DETAILED */
     double variation;
