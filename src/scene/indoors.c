@@ -51,7 +51,7 @@ bool indoors_choose_side(const Reader *reader, const cJSON *node, const SourceCo
                     "this source is outside the room, and is not heard; move it inside, or give "
                     "the room a \"window\"");
     }
-    source->max_excess_m = placement_max_excess_m(side, &source->emitter.trajectory, 0, reader);
+    source->max_excess_m = placement_max_excess_m(side, source, reader);
     return true;
 }
 
@@ -102,15 +102,14 @@ static bool has_fixed_paths(const SourceContext *context, const Source *source) 
     const Facing *facing = &source->radiator.facing;
     const bool head_is_still = stands_still(&listener->trajectory) && !listener->yaw_deg.form &&
                                !listener->pitch_deg.form && !listener->roll_deg.form;
-    const double extent = source->width_deg.bounds.high + source->vertical_width_deg.bounds.high +
-                          source->size_m + parts->max_offset_m;
+
     return source->images && source->images->count > 1 &&
            source->images->max_length_m < MAX_FILTER_LENGTH_M &&
            (context->has_microphones || head_is_still) &&
            stands_still(&source->emitter.trajectory) && !facing->azimuth_deg.form &&
-           !facing->elevation_deg.form && extent == 0 && !parts->rotates_with_source &&
-           !source->radiator.radiation && source->emitter.lead_s == 0 &&
-           source->nearest_m >= source->emitter.min_distance_m;
+           !facing->elevation_deg.form && !source_is_wide(source) && parts->max_offset_m == 0 &&
+           !parts->rotates_with_source && !source->radiator.radiation &&
+           source->emitter.lead_s == 0 && source->nearest_m >= source->emitter.min_distance_m;
 }
 
 bool indoors_complete_source(const Reader *reader, const cJSON *node, const SourceContext *context,

@@ -215,14 +215,16 @@ static double bounding_radius_m(const Trajectory *trajectory, const Reader *read
     return radius_m + trajectory->bounds.speed_mps * duration_s / BOUNDING_STEPS;
 }
 
-double placement_max_excess_m(const SourceContext *context, const Trajectory *trajectory,
-                              double radius_m, const Reader *reader) {
+double placement_max_excess_m(const SourceContext *context, const Source *source,
+                              const Reader *reader) {
     const Environment *environment = context->environment;
+    const Trajectory *trajectory = &source->emitter.trajectory;
     if (environment->obstacles.panel_count == 0) {
         return 0;
     }
-    PathBounds bounds;
-    radius_m += bounding_radius_m(trajectory, reader, &bounds.source_m);
+    PathBounds bounds = {.masks_echoes = source->masks_echoes};
+    const double radius_m = source->sound.parts.bounds.max_offset_m +
+                            bounding_radius_m(trajectory, reader, &bounds.source_m);
     double max_excess_m = 0;
     for (int i = 0; i < context->receiver_count; i++) {
         bounds.radius_m =

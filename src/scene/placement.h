@@ -51,6 +51,6 @@ bool placement_check_outdoors(const Reader *reader, const cJSON *node,
 bool placement_check_lane(const Reader *reader, const cJSON *node, const Environment *environment,
                           const Source *source);
 
-/** The Source.max_excess_m of a sound that stays within `radius_m` of a trajectory. */
-double placement_max_excess_m(const SourceContext *context, const Trajectory *trajectory,
-                              double radius_m, const Reader *reader);
+/** The Source.max_excess_m of a source, with those of its parts that have been read. */
+double placement_max_excess_m(const SourceContext *context, const Source *source,
+                              const Reader *reader);

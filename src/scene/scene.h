@@ -8,9 +8,6 @@
 #include "scene/reverb.h"
 #include "scene/source.h"
 
-/** The scene's "quality". Both values render the same samples for now. */
-typedef enum { QUALITY_EXACT, QUALITY_STANDARD } Quality;
-
 typedef struct {
     const char *name; /**< the path of the scene's file */
     int64_t frames;   /**< the duration, in samples of each channel */

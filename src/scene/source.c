@@ -164,6 +164,16 @@ static void warn_of_width_at_microphones(const Reader *reader, const cJSON *node
     }
 }
 
+/** Whether the source has no attack, pause or sudden end, after which a faint echo would stand out.
+ */
+static bool is_sustained(const Source *source) {
+    const Sound *sound = &source->sound;
+    const bool is_steady_noise = sound->noise.mean.count > 0 && !sound->noise.at &&
+                                 sound->partials.count == 0 && isinf(sound->end_s);
+    return (sound->is_sustained || is_steady_noise) && !source->gain_db.form &&
+           (isinf(source->gate.to_s) || source->gate.fall_s >= FLEET_FADE_S);
+}
+
 /** Checks and settles what depends on both the sound and the trajectory. */
 static bool place_sound(const Reader *reader, const cJSON *node, const SourceContext *context,
                         SourceKeys *keys) {
@@ -176,8 +186,8 @@ static bool place_sound(const Reader *reader, const cJSON *node, const SourceCon
     if (source->images) {
         return true;
     }
-    source->max_excess_m = placement_max_excess_m(context, &source->emitter.trajectory,
-                                                  source->sound.parts.bounds.max_offset_m, reader);
+    source->masks_echoes = context->quality == QUALITY_STANDARD && is_sustained(source);
+    source->max_excess_m = placement_max_excess_m(context, source, reader);
     const double span_s[] = {greater(source->gate.from_s, 0),
                              lesser(source->gate.to_s, reader->duration_s)};
     return sound_is_of_type(keys->sound, "traffic")

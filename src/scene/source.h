@@ -9,6 +9,9 @@
 #include "scene/source_eq.h"
 #include "sound/sound.h"
 
+/** The scene's "quality". docs/design.md says what standard quality does differently. */
+typedef enum { QUALITY_EXACT, QUALITY_STANDARD } Quality;
+
 typedef struct {
     const char *name; /**< unique in the scene; "group.member" within a group */
     RandomKey random; /**< from the seed and the name, so independent of other sources */
@@ -25,6 +28,7 @@ typedef struct {
     double nearest_m;    /**< the closest approach to any receiver */
     double max_height_m; /**< the greatest height above the ground; 0 without a ground */
     double max_excess_m; /**< as in PathSearch; 0 if no wall or building can be heard */
+    bool masks_echoes;   /**< as in PathSearch; only in standard quality */
     /* In a scene with a room or a reverb. */
     const RoomImages *images; /**< its paths; NULL unless it is inside a room */
     bool
@@ -34,6 +38,11 @@ typedef struct {
     bool is_in_fleet;             /**< its trajectory means nothing outside its gate */
 } Source;
 
+static inline bool source_is_wide(const Source *source) {
+    return source->width_deg.bounds.high + source->vertical_width_deg.bounds.high + source->size_m >
+           0;
+}
+
 /** The search for the paths on which `emitter`, the source or a part of it, is heard at `time_s`.
  */
 static inline PathSearch source_path_search(const Environment *environment, const Source *source,
@@ -42,8 +51,8 @@ static inline PathSearch source_path_search(const Environment *environment, cons
     const Motion motion =
         arrival_at(emitter, environment->air.speed_of_sound_mps, receiver, time_s).source;
     return (PathSearch){motion, receiver->position_m,
-                        source_is_over_ground(environment, &source->radiator),
-                        source->max_excess_m};
+                        source_is_over_ground(environment, &source->radiator), source->max_excess_m,
+                        source->masks_echoes};
 }
 
 /** The parts of the scene that reading a source depends on. */
@@ -56,6 +65,7 @@ typedef struct {
     bool has_microphones;
     const Enclosure *enclosure; /**< NULL without a room */
     bool has_tail;              /**< the scene has a room or a reverb */
+    Quality quality;
 } SourceContext;
 
 typedef struct GroupMotion GroupMotion;

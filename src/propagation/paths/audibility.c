@@ -23,6 +23,7 @@ double path_max_excess_m(const Environment *environment, const PathBounds *bound
     const Obstacles *obstacles = &environment->obstacles;
     const double direct_m = vec_distance(bounds->source_m, bounds->receiver_m) + bounds->radius_m;
     double farthest_m = 0;
+    double echo_power = 0; // of all single echoes, re the direct sound
     bool is_audible = false;
     for (const Panel *p = obstacles->panels; p < obstacles->panels + obstacles->panel_count; p++) {
         const double before_m =
@@ -32,10 +33,14 @@ double path_max_excess_m(const Environment *environment, const PathBounds *bound
         const double length_m = before_m + after_m - bounds->radius_m;
         const double gain = echo_gain(environment, p, lesser(before_m, after_m) - bounds->radius_m,
                                       length_m - direct_m);
+        const bool is_near = length_m < direct_m + 2 * WIDEST_ZONE_EXCESS_M;
+        const bool reflects =
+            environment->reflection_order > 0 && length_m < direct_m + LONGEST_EXCESS_M;
+        const double echo = reflects && !is_near ? gain * direct_m / length_m : 0;
+        echo_power += square(echo);
         is_audible |=
-            length_m < direct_m + 2 * WIDEST_ZONE_EXCESS_M ||
-            (environment->reflection_order > 0 && length_m < direct_m + LONGEST_EXCESS_M &&
-             gain * direct_m > min_echo_pressure(length_m - direct_m) * length_m);
+            is_near || (bounds->masks_echoes ? echo_power > square(MIN_DIFFRACTED_PRESSURE)
+                                             : echo > min_echo_pressure(length_m - direct_m));
         farthest_m = greater(farthest_m, greater(before_m, after_m) + p->length_m + p->height_m +
                                              bounds->radius_m);
     }

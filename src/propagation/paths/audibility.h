@@ -11,6 +11,9 @@
 #define MIN_DIFFRACTED_PRESSURE 0.05
 #define MIN_ECHO_PRESSURE 0.003
 
+/** The limit for the echoes of a source that masks them. */
+#define MIN_MASKED_ECHO_PRESSURE 0.015
+
 /** Past this excess length the limit for a single echo falls in proportion, down to the second
  * value. */
 #define LATE_ECHO_EXCESS_M 50.0
@@ -31,7 +34,8 @@ static inline double min_echo_pressure(double excess_m) {
 /** A bound on where a source and its receivers can be. */
 typedef struct {
     Vec3 source_m, receiver_m;
-    double radius_m; /**< how far the two can be from those points, added together */
+    double radius_m;   /**< how far the two can be from those points, added together */
+    bool masks_echoes; /**< as in PathSearch */
 } PathBounds;
 
 /**

@@ -79,6 +79,9 @@ static double min_pressure_of(const PathFinder *finder, const Candidate *candida
     if (candidate->edge_count > 0) {
         return MIN_DIFFRACTED_PRESSURE;
     }
+    if (finder->query.masks_echoes) {
+        return MIN_MASKED_ECHO_PRESSURE;
+    }
     return path_steps_count(&candidate->steps, STEP_FACE) > 1
                ? MIN_ECHO_PRESSURE
                : min_echo_pressure(candidate->length_m - finder->direct_m);

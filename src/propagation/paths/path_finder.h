@@ -18,6 +18,7 @@ typedef struct {
     Vec3 receiver_m;
     bool is_over_ground;
     double max_excess_m; /**< paths fade out as they get this much longer than the straight line */
+    bool masks_echoes; /**< the source is sustained, so echoes below MIN_MASKED_ECHO_PRESSURE go */
 } PathSearch;
 
 typedef struct {
