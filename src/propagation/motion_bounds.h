@@ -37,6 +37,14 @@ bool validate_source_motion(const Reader *reader, const cJSON *node, double spee
 double closest_approach_m(const Trajectory *listener, const Trajectory *source,
                           const Reader *reader);
 
+/** The same for two endless uniform motions, whose states are given for one instant. */
+static inline double uniform_closest_approach_m(Motion a, Motion b) {
+    const Vec3 offset_m = vec_sub(a.position_m, b.position_m);
+    const Vec3 relative_mps = vec_sub(a.velocity_mps, b.velocity_mps);
+    return vec_length(relative_mps) > 0 ? vec_length(vec_cross(offset_m, vec_unit(relative_mps)))
+                                        : vec_length(offset_m);
+}
+
 /** The bounds for a source that comes no closer to the listener than `nearest_m`. */
 MotionBounds motion_bounds_of(const Emitter *emitter, const Trajectory *listener, double nearest_m,
                               double speed_of_sound_mps);

@@ -371,26 +371,33 @@ static double real_factor(const SurfaceTransfer *transfer, const Frequency *freq
                                : gain;
 }
 
+double complex surface_transfer_above_ground(const SurfaceTransfer *transfer,
+                                             const Frequency *frequency) {
+    const double gain = real_factor(transfer, frequency);
+    return transfer->edge_count > 0 && gain != 0
+               ? gain * diffraction_transfer(transfer->edges, transfer->edge_count, frequency)
+               : gain;
+}
+
 double complex surface_transfer_at(const SurfaceTransfer *transfer, const Frequency *frequency) {
-    double complex product = real_factor(transfer, frequency);
-    if (transfer->edge_count > 0 && product != 0) {
-        product *= diffraction_transfer(transfer->edges, transfer->edge_count, frequency);
-    }
+    double complex product = surface_transfer_above_ground(transfer, frequency);
     for (int i = 0; i < transfer->ground_count && product != 0; i++) {
         product *= ground_factor(transfer->environment, &transfer->grounds[i], frequency);
     }
     return product;
 }
 
-bool surface_transfer_is_flat(const SurfaceTransfer *transfer) {
-    if (transfer->gain == 0) {
-        return true;
-    }
+bool surface_transfer_is_flat_above_ground(const SurfaceTransfer *transfer) {
     for (int i = 0; i < transfer->material_count; i++) {
         TRY(transfer->materials[i]->count == 1);
     }
-    return transfer->aperture_count + transfer->edge_count == 0 && !transfer->has_roofs &&
-           (transfer->ground_count == 0 || ground_is_rigid(&transfer->environment->ground));
+    return transfer->aperture_count + transfer->edge_count == 0 && !transfer->has_roofs;
+}
+
+bool surface_transfer_is_flat(const SurfaceTransfer *transfer) {
+    return transfer->gain == 0 ||
+           (surface_transfer_is_flat_above_ground(transfer) &&
+            (transfer->ground_count == 0 || ground_is_rigid(&transfer->environment->ground)));
 }
 
 static double faces_fraction(const SurfaceTransfer *transfer, const Frequency *frequency) {

@@ -64,6 +64,11 @@ double complex surface_transfer_at(const SurfaceTransfer *transfer, const Freque
 /** Whether the transfer function is the same real number at all frequencies. */
 bool surface_transfer_is_flat(const SurfaceTransfer *transfer);
 
+/** The same two without the ground's reflection coefficients, for a caller that tabulates those. */
+double complex surface_transfer_above_ground(const SurfaceTransfer *transfer,
+                                             const Frequency *frequency);
+bool surface_transfer_is_flat_above_ground(const SurfaceTransfer *transfer);
+
 /** The magnitude that the path would have if nothing blocked it and no edge or roof ended. */
 double surface_transfer_potential(const SurfaceTransfer *transfer, const Frequency *frequency);
 

@@ -57,11 +57,12 @@ static void read_surface(GroundTable *table, int surface, double range_m, double
     }
 }
 
-static void read_mixed(GroundTable *table, const TracedPath *traced, int count, float *re,
-                       float *im) {
-    SurfaceTransfer transfer;
-    surface_transfer_prepare(table->environment, traced, SURFACES_COMPLETE, NULL, &transfer);
-    const GroundReflection *reflection = transfer.grounds;
+void ground_table_read_reflection(GroundTable *table, const GroundReflection *reflection, int count,
+                                  float *re, float *im) {
+    if (table->environment->ground.surface_count == 1) {
+        read_surface(table, 0, reflection->range_m, reflection->cosine, count, re, im);
+        return;
+    }
     GroundMixture mixtures[TRANSFER_NODES] = {0};
     for (int surface = 0; surface < table->environment->ground.surface_count; surface++) {
         read_surface(table, surface, reflection->range_m, reflection->cosine, count, re, im);
@@ -83,7 +84,9 @@ static void read_mixed(GroundTable *table, const TracedPath *traced, int count, 
 void ground_table_read(GroundTable *table, const TracedPath *traced, int count, float *re,
                        float *im) {
     if (table->environment->ground.surface_count > 1) {
-        read_mixed(table, traced, count, re, im);
+        SurfaceTransfer transfer;
+        surface_transfer_prepare(table->environment, traced, SURFACES_COMPLETE, NULL, &transfer);
+        ground_table_read_reflection(table, transfer.grounds, count, re, im);
         return;
     }
     const double rise_m = fabs(traced->points_m[0].z - traced->points_m[1].z);

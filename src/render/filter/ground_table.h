@@ -14,6 +14,11 @@ static inline double transfer_node_hz(int node) {
     return 12.5 * exp2(node / 3.0);
 }
 
+/** The number of nodes up to the first one above `hz`. */
+static inline int transfer_node_count(double hz) {
+    return (int)clamp(3 * log2(hz / transfer_node_hz(0)) + 2, 2, TRANSFER_NODES);
+}
+
 /**
  * A cache of ground_reflection on a logarithmic grid of range and cosine. Cells are computed on
  * first use, so each thread needs its own table.
@@ -31,3 +36,7 @@ bool ground_table_open(Arena *arena, const Environment *environment, GroundTable
 /** Writes the coefficient of a traced GROUND_PATH at the first `count` nodes to `re` and `im`. */
 void ground_table_read(GroundTable *table, const TracedPath *traced, int count, float *re,
                        float *im);
+
+/** The same for one of the ground reflections of any path. */
+void ground_table_read_reflection(GroundTable *table, const GroundReflection *reflection, int count,
+                                  float *re, float *im);

@@ -31,3 +31,16 @@ bool path_filter_open(Arena *arena, const Kernels *kernels, int window, int samp
 FrequencyResponse path_filter_response(PathFilter *filter, GroundTable *ground,
                                        const PathResponse *path_response, double gain,
                                        double delay_s, int bins);
+
+/**
+ * Writes `gain` times the transfer function of any path at the first `count` of TRANSFER_NODES
+ * nodes, including that of its surfaces if it meets any. Measured radiation is left out. Returns
+ * false, and writes nothing, if the path is blocked.
+ */
+bool path_filter_nodes(GroundTable *ground, const PathResponse *path_response, bool meets_surfaces,
+                       double gain, int count, Spectrum nodes);
+
+/** Interpolates from the nodes to the first `bins` bins. The result is valid until the next call.
+ */
+FrequencyResponse path_filter_interpolate(PathFilter *filter, Spectrum nodes, double delay_s,
+                                          int bins);
