@@ -75,7 +75,7 @@ TEST(a_pass_keeps_the_exposure_level_of_the_cnossos_model) {
 
 /** Harmonoise's tyre noise falls by 2.5 dB per third octave at the top of its table. */
 TEST(the_tyre_noise_goes_on_past_10_khz) {
-    const Wave x = standing(1, V2, "'speed_kmh': 80, 'electric': true");
+    const Wave x = standing(10, V2, "'speed_kmh': 80, 'electric': true");
     assert_near(octave_level(x, 16000, 1.0 / 3) - octave_level(x, 10000, 1.0 / 3), -5, 1.5);
 }
 

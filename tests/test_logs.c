@@ -384,8 +384,8 @@ TEST(kml_and_sumo_give_the_track_that_is_picked) {
 }
 
 #define ON_A_ROAD                                                                                  \
-    "'earshot': 2, 'ground': 'asphalt', 'listener': {'position': [0, 0, 1.5]}," AS(                \
-        "mono", ", 'sample_rate': 16000")
+    "'earshot': 2, 'quality': 'exact', 'ground': 'asphalt', 'listener': {'position': [0, 0, "      \
+    "1.5]}," AS("mono", ", 'sample_rate': 16000")
 
 TEST(a_fleet_is_a_vehicle_of_the_logged_type_for_each_track_while_it_is_logged) {
     write_text("fleet.csv",

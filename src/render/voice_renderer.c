@@ -48,7 +48,7 @@ void voice_renderer_move(VoiceRenderer *renderer, int64_t first) {
 
 bool voice_renderer_finish(VoiceRenderer *renderer) {
     Chunk *chunk = &renderer->chunk;
-    return noise_pass_run(&renderer->noise, chunk) &&
+    return noise_pass_run(&renderer->noise, chunk) && merged_pass_run(&renderer->merged, chunk) &&
            partial_pass_run(&renderer->partials, chunk) &&
            waveform_pass_run(&renderer->waveforms, chunk);
 }

@@ -1,7 +1,7 @@
-/* Renders the voices of chosen sources over a range of samples: the noise, partial and waveform
- * passes. */
+/* Renders the voices of chosen sources over a range of samples: every pass in turn. */
 #pragma once
 
+#include "render/merged/merged_pass.h"
 #include "render/noise/noise_pass.h"
 #include "render/partials/partial_pass.h"
 #include "render/waveform/waveform_pass.h"
@@ -10,6 +10,7 @@
 typedef struct {
     Chunk chunk;
     NoisePass noise;
+    MergedPass merged;
     PartialPass partials;
     WaveformPass waveforms;
 } VoiceRenderer;

@@ -62,12 +62,17 @@ static void corrected_amplitude(const PartialFrame *partial, int window, double 
     *im = scale * chirp;
 }
 
-void partial_bus_add(PartialBus *bus, const PartialFrame *partial, const float *gains_re,
-                     const float *gains_im) {
+/** The partial is multiplied by `factor`, and then by each channel's gain. */
+static inline void add_partial(PartialBus *bus, const PartialFrame *partial, const float factor[2],
+                               const float *gains_re, const float *gains_im) {
     const int window = bus->inverse->window;
     const int64_t position = (int64_t)(partial->cycles_per_sample[1] * window * MOTIF_STEPS);
     const int64_t first_bin = position / MOTIF_STEPS - 3;
-    const Phasor phasor = phasor_of_cycles(partial->cycles);
+    Phasor phasor = phasor_of_cycles(partial->cycles);
+    if (factor) {
+        phasor = (Phasor){phasor.cosine * factor[0] - phasor.sine * factor[1],
+                          phasor.sine * factor[0] + phasor.cosine * factor[1]};
+    }
     const double signed_half = first_bin % 2 ? -0.5 : 0.5;
     const double phase_re = signed_half * phasor.sine;
     const double phase_im = -signed_half * phasor.cosine;
@@ -87,6 +92,16 @@ void partial_bus_add(PartialBus *bus, const PartialFrame *partial, const float *
     bus->inverse->kernels->add_motif(
         &motif, &(Spectra){sums->re + first_bin, sums->im + first_bin, sums->stride, sums->count});
     bus->used_bins = (int)greater_count(bus->used_bins, first_bin + MOTIF_BINS);
+}
+
+void partial_bus_add(PartialBus *bus, const PartialFrame *partial, const float *gains_re,
+                     const float *gains_im) {
+    add_partial(bus, partial, NULL, gains_re, gains_im);
+}
+
+void partial_bus_add_scaled(PartialBus *bus, const PartialFrame *partial, float re, float im,
+                            const float *gains) {
+    add_partial(bus, partial, (float[]){re, im}, gains, NULL);
 }
 
 /**

@@ -48,6 +48,10 @@ bool partial_bus_open(Arena *arena, const InverseFft *inverse, const float *moti
 void partial_bus_add(PartialBus *bus, const PartialFrame *partial, const float *gains_re,
                      const float *gains_im);
 
+/** The same with real gains, and one complex factor for all channels. */
+void partial_bus_add_scaled(PartialBus *bus, const PartialFrame *partial, float re, float im,
+                            const float *gains);
+
 /**
  * Writes one channel's frame of `window` samples, already windowed for overlap-add, and clears that
  * channel. Call it for every channel in order. Returns false, and writes no samples, if the channel

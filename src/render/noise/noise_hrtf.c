@@ -5,9 +5,6 @@
 
 #include <string.h>
 
-/** Keeps the coherence c below 1, where √(1 - |c|²) would magnify rounding errors. */
-#define COHERENCE_RIDGE 1e-4F
-
 static bool open_segments(Arena *arena, NoiseHrtf *hrtf) {
     const int count = hrtf->set->window / 2 + 1;
     double *node_bins = NULL;
@@ -18,11 +15,10 @@ static bool open_segments(Arena *arena, NoiseHrtf *hrtf) {
     return segments_open(arena, node_bins, count, &hrtf->segments);
 }
 
-bool noise_hrtf_open(Arena *arena, const Output *output, const InverseFft *inverse,
+bool noise_hrtf_open(Arena *arena, const Output *output, const Kernels *kernels, int window,
                      NoiseHrtf *hrtf) {
-    const int window = inverse->window;
-    *hrtf = (NoiseHrtf){output->panner.hrtf, inverse->kernels, window,
-                        PI * output->sample_rate / window};
+
+    *hrtf = (NoiseHrtf){output->panner.hrtf, kernels, window, PI * output->sample_rate / window};
     for (int ear = 0; ear < 2; ear++) {
         TRY_ALLOC(arena, hrtf->measured[ear], hrtf->set->stride);
         TRY_ALLOC(arena, hrtf->common_power[ear], window / 2);
@@ -30,7 +26,7 @@ bool noise_hrtf_open(Arena *arena, const Output *output, const InverseFft *inver
     }
     TRY(spectra_open(arena, window, 0, 1, &hrtf->unit));
     TRY(spectra_open(arena, window, 0, 2, &hrtf->common));
-    TRY_ALLOC(arena, hrtf->excess_phase, window / 2 + EXCESS_PHASE_BINS);
+    TRY_ALLOC(arena, hrtf->excess_phase, window / 2 + EXCESS_PHASE_BINS + ROW_SLACK);
     for (int bin = 0; bin < window / 2; bin++) {
         hrtf->unit.re[bin] = 1;
     }
@@ -50,13 +46,16 @@ static ExcessPhase blend_excess_phase(const NoiseHrtf *hrtf, const HrtfBlend *bl
     }
     float nodes[EXCESS_PHASE_STRIDE];
     hrtf->kernels->weighted_sum(rows, blend->weight, 0, EXCESS_PHASE_STRIDE, nodes);
-    const float step = (float)set->window / (float)hrtf->window;
+
     bins = (int)lesser_count(bins, row_length(EXCESS_PHASE_BINS * hrtf->window / set->window));
+    if (hrtf->segments) {
+        const Spectrum row = {hrtf->excess_phase, hrtf->excess_phase};
+        hrtf->kernels->interpolate_segments(hrtf->segments, &(Spectrum){nodes, nodes}, bins, &row);
+        return (ExcessPhase){hrtf->excess_phase, bins};
+    }
+    const int step = set->window / hrtf->window;
     for (int bin = 0; bin < bins; bin++) {
-        const float position = fminf((float)bin * step, EXCESS_PHASE_BINS);
-        const int below = (int)position;
-        hrtf->excess_phase[bin] =
-            nodes[below] + (position - (float)below) * (nodes[below + 1] - nodes[below]);
+        hrtf->excess_phase[bin] = nodes[lesser_count(bin * step, EXCESS_PHASE_BINS)];
     }
     return (ExcessPhase){hrtf->excess_phase, bins};
 }

@@ -24,9 +24,9 @@ typedef struct {
 } NoiseHrtf;
 
 /**
- * Prepares for the window length of `inverse`. `output` must be binaural. Fails if memory runs out.
+ * Prepares for a window length. `output` must be binaural. Fails if memory runs out.
  */
-bool noise_hrtf_open(Arena *arena, const Output *output, const InverseFft *inverse,
+bool noise_hrtf_open(Arena *arena, const Output *output, const Kernels *kernels, int window,
                      NoiseHrtf *hrtf);
 
 /**

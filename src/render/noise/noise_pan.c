@@ -6,9 +6,10 @@
 bool noise_pan_open(Arena *arena, const Output *output, const InverseFft *inverse, NoisePan *pan) {
     pan->panner = &output->panner;
     TRY_ALLOC(arena, pan->gains, MAX_POINTS * pan->panner->channels);
-    return !pan->panner->hrtf || (noise_hrtf_open(arena, output, inverse, &pan->hrtf) &&
-                                  wide_binaural_open(arena, &pan->hrtf, &pan->wide) &&
-                                  spectra_open(arena, inverse->window, 0, 2, &pan->streams));
+    return !pan->panner->hrtf ||
+           (noise_hrtf_open(arena, output, inverse->kernels, inverse->window, &pan->hrtf) &&
+            wide_binaural_open(arena, &pan->hrtf, &pan->wide) &&
+            spectra_open(arena, inverse->window, 0, 2, &pan->streams));
 }
 
 /** Generates and filters one stream. */

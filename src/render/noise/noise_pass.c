@@ -157,7 +157,7 @@ static int list_layers(const Chunk *chunk, int window, VoiceLayer *entries) {
     for (const Voice *voice = voices; voice < voices + chunk->voices.count; voice++) {
         const Layering *layering = &voice->sound->noise.layering;
         for (int layer = 0; layer < layering->count; layer++) {
-            if (layering->window[layer] == window && !voice->is_two_stage) {
+            if (layering->window[layer] == window && voice_is_one_stage(voice)) {
                 entries[count++] =
                     (VoiceLayer){voice_frames(chunk, voice, window, window / 2), voice, layer};
             }
@@ -223,9 +223,9 @@ bool noise_pass_run(NoisePass *pass, Chunk *chunk) {
     unsigned windows = 0;
     for (size_t i = 0; i < chunk->voices.count; i++) {
         for (int layer = 0; layer < voices[i].sound->noise.layering.count; layer++) {
-            windows |= voices[i].is_two_stage
-                           ? 0
-                           : (unsigned)voices[i].sound->noise.layering.window[layer];
+            windows |= voice_is_one_stage(&voices[i])
+                           ? (unsigned)voices[i].sound->noise.layering.window[layer]
+                           : 0;
         }
     }
     VoiceLayer *entries = NULL;

@@ -2,15 +2,12 @@
 
 #include "synth/spectrum_bus.h"
 
-int noise_shape(const Kernels *kernels, AirFilter *air, const Voice *voice, int layer,
-                const Arrival *arrival, double gain, float *amplitude) {
-    const Sound *sound = voice->sound;
-    const Layering *layering = &sound->noise.layering;
-    const Instant instant = voice_instant(voice, arrival->emission_s);
-    float density[MAX_KNOTS];
-    double pitch = 1;
-    const SpectralEnvelope envelope = sound_noise_at(sound, &instant, density, &pitch);
-    pitch *= arrival->doppler;
+int noise_shape_of(const Kernels *kernels, AirFilter *air, const NoiseEmission *emission, int layer,
+                   const Arrival *arrival, double gain, float *amplitude) {
+    const Voice *voice = emission->voice;
+    const Layering *layering = &voice->sound->noise.layering;
+    const SpectralEnvelope envelope = emission->envelope;
+    const double pitch = emission->pitch * arrival->doppler;
     const double bin_hz = (double)layering->sample_rate / layering->window[layer];
     const double lower_hz = layering->crossover_hz[layer];
     const double upper_hz = layer > 0 ? layering->crossover_hz[layer - 1] : INFINITY;
@@ -20,8 +17,7 @@ int noise_shape(const Kernels *kernels, AirFilter *air, const Voice *voice, int 
     if (top_hz <= greater(envelope.hz[0] * pitch, 0.5 * lower_hz)) {
         return 0;
     }
-    const int bins =
-        (int)lesser_count(row_length((int)(top_hz / bin_hz + 1.5)), layering->window[layer] / 2);
+    const int bins = row_length(layering_bins(layering, layer, top_hz));
     const NoiseShape shape = {
         .count = envelope.count,
         .hz = envelope.hz,

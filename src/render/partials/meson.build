@@ -1,4 +1,5 @@
 sources += files(
+  'partial_keys.c',
   'partial_pan.c',
   'partial_pass.c',
 )

@@ -30,10 +30,11 @@ typedef struct {
     FrameRange frames;
 } Group;
 
-/** A voice's apparent source and emission time in one frame. */
+/** A voice in one frame. */
 typedef struct {
+    Arrival arrival;
+    bool is_panned; /**< `apparent` and the pass's panning are up to date */
     ApparentSource apparent;
-    double emission_s;
 } FrameGeometry;
 
 /** A voice's path response, updated from frame to frame. */
@@ -73,7 +74,7 @@ static void track_path(const Scene *scene, const Voice *voice, double time_s,
     if (!voice->is_static || !tracker->is_initialised) {
         voice_path_response(scene, voice, voice->path, voice->is_static ? 0 : time_s, response);
         tracker->weight = response->is_silent ? 0 : path_fade_weight(&voice->fade, time_s);
-        if (voice->meets_surfaces && tracker->weight > 0) {
+        if (voice->meets_surfaces && tracker->weight > 0 && !voice->has_partial_keys) {
             surface_transfer_prepare(&scene->environment, &response->traced, SURFACES_COMPLETE,
                                      NULL, &tracker->surfaces);
         }
@@ -102,7 +103,8 @@ static void filter_partial(const Scene *scene, const Voice *voice, const PathTra
 
 /**
  * Evaluates the voice's partials as received: with the gain, air absorption, Doppler shift and
- * transfer function of the path, and faded out near the Nyquist frequency.
+ * transfer function of the path, and faded out near the Nyquist frequency. What key frames hold is
+ * left out.
  */
 static void evaluate_received(const Scene *scene, const Voice *voice, const PathTracker *tracker,
                               Partial *partials) {
@@ -111,6 +113,13 @@ static void evaluate_received(const Scene *scene, const Voice *voice, const Path
     const double gain = tracker->weight * voice_gain(voice, arrival, voice->partial_per_sample);
     const Instant instant = voice_instant(voice, arrival->emission_s);
     voice->sound->partials.at(voice->sound->data, &instant, partials);
+    if (voice->has_partial_keys) {
+        for (Partial *p = partials; p < partials + voice->sound->partials.count; p++) {
+            p->hz *= arrival->doppler;
+            p->amplitude_pa *= gain * nyquist_fade(p->hz, scene->output.sample_rate);
+        }
+        return;
+    }
     const bool is_measured = path_response->is_filtered && path_response->measured;
     MagnitudeResponse magnitudes;
     if (is_measured) {
@@ -146,7 +155,7 @@ static void add_partials(const Group *group, const Voice *voice, const FrameGeom
     const Sound *sound = voice->sound;
     DisplacementState displaced = {0};
     if (sound->displacement) {
-        const Instant instant = voice_instant(voice, geometry->emission_s);
+        const Instant instant = voice_instant(voice, geometry->arrival.emission_s);
         displaced = displacement_at(sound->displacement, &instant, sound->displacement_count);
     }
     for (int i = 0; i < sound->partials.count; i++) {
@@ -171,6 +180,31 @@ static void add_partials(const Group *group, const Voice *voice, const FrameGeom
     }
 }
 
+/** The same for a voice with key frames, which is a single point. */
+static void add_keyed_partials(const Group *group, const Voice *voice, int64_t frame,
+                               Partial *const partials[3], PartialBus *bus) {
+    const Output *output = &group->chunk->scene->output;
+    const double sample_period_s = 1.0 / output->sample_rate;
+    PartialKeys *keys = &group->pass->keys;
+    bool has_keys = false;
+    for (int i = 0; i < voice->sound->partials.count; i++) {
+        if (partials[1][i].amplitude_pa == 0) {
+            continue;
+        }
+        if (!has_keys) {
+            partial_keys_seek(keys, frame);
+            has_keys = true;
+        }
+        const PartialFrame partial = partial_frame(partials, i, sample_period_s);
+        const EarGains gains = partial_keys_gains(keys, i, partials[1][i].hz);
+        if (output->panner.hrtf) {
+            partial_bus_add(bus, &partial, gains.re, gains.im);
+        } else {
+            partial_bus_add_scaled(bus, &partial, gains.re[0], gains.im[0], keys->channel_gains);
+        }
+    }
+}
+
 static int64_t first_sample(const PartialWorkspace *workspace, int64_t frame) {
     return frame * workspace->hop - workspace->inverse.window / 2;
 }
@@ -188,8 +222,18 @@ static void flush_bus(const Group *group, int64_t frame, PartialBus *bus,
     }
 }
 
+/** A static voice is panned only once. */
+static void pan_frame(const Group *group, const Voice *voice, FrameGeometry *geometry,
+                      const Pose *pose) {
+    if (!geometry->is_panned) {
+        geometry->apparent = voice_apparent_source(voice, &geometry->arrival);
+        update_panning(group, voice, &geometry->apparent, pose);
+        geometry->is_panned = voice->is_static;
+    }
+}
+
 static void add_frame(const Group *group, const Voice *voice, int64_t frame,
-                      const FrameGeometry *geometry, Partial *const partials[3]) {
+                      FrameGeometry *geometry, Partial *const partials[3]) {
     const Chunk *chunk = group->chunk;
     PartialWorkspace *workspace = group->workspace;
     const int64_t slot = frame - group->frames.first;
@@ -199,8 +243,15 @@ static void add_frame(const Group *group, const Voice *voice, int64_t frame,
         voice_gating(voice, chunk_time_s(chunk, first),
                      chunk_time_s(chunk, first + workspace->inverse.window));
     const Pose *pose = &workspace->poses[slot + 1];
-    add_partials(group, voice, geometry, pose, partials,
-                 per_sample ? &workspace->single_voice : &workspace->shared[slot]);
+    PartialBus *bus = per_sample ? &workspace->single_voice : &workspace->shared[slot];
+    if (per_sample || !voice->has_partial_keys) {
+        pan_frame(group, voice, geometry, pose);
+    }
+    if (voice->has_partial_keys) {
+        add_keyed_partials(group, voice, frame, partials, bus);
+    } else {
+        add_partials(group, voice, geometry, pose, partials, bus);
+    }
     if (per_sample) {
         per_sample_gain_trace(&workspace->sample_gains, chunk->scene, voice, per_sample, first,
                               &group->pass->pan.spread);
@@ -224,19 +275,18 @@ static void add_voice(const Group *group, const Voice *voice) {
     Partial *partials[3] = {group->pass->recent[0], group->pass->recent[1], group->pass->recent[2]};
     PathTracker tracker;
     FrameGeometry geometry;
-    tracker.is_initialised = false;
+    tracker.is_initialised = geometry.is_panned = false;
+    partial_keys_begin(&group->pass->keys, voice, group->workspace->hop);
     for (int i = 0; i < 2; i++) {
         track_path(scene, voice, pose[i].time_s, &tracker);
         evaluate_received(scene, voice, &tracker, partials[i]);
+        partial_keys_pan(&group->pass->keys, &tracker.path_response.arrival, &pose[i].head);
     }
     for (int64_t frame = first; frame <= last; frame++, pose++) {
-        geometry.emission_s = tracker.path_response.arrival.emission_s;
-        if (frame == first || !voice->is_static) {
-            geometry.apparent = voice_apparent_source(voice, &tracker.path_response.arrival);
-            update_panning(group, voice, &geometry.apparent, &pose[1]);
-        }
+        geometry.arrival = tracker.path_response.arrival;
         track_path(scene, voice, pose[2].time_s, &tracker);
         evaluate_received(scene, voice, &tracker, partials[2]);
+        partial_keys_pan(&group->pass->keys, &tracker.path_response.arrival, &pose[2].head);
         add_frame(group, voice, frame, &geometry, partials);
         partials_rotate(partials);
     }
@@ -265,6 +315,7 @@ static bool pass_open(PartialPass *pass, const Chunk *chunk) {
         TRY_ALLOC(chunk->arena, pass->recent[i], MAX_PARTIALS);
     }
     TRY(partial_pan_open(chunk->arena, &chunk->scene->output, &pass->pan));
+    TRY(partial_keys_open(chunk, &pass->keys));
     return partial_motifs_open(chunk->arena, &pass->motifs);
 }
 

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "render/partials/partial_keys.h"
 #include "render/partials/partial_pan.h"
 #include "render/voice/chunk.h"
 
@@ -13,6 +14,7 @@ typedef struct PartialWorkspace PartialWorkspace;
 typedef struct {
     const float *motifs; /**< from partial_motifs_open */
     PartialPan pan;
+    PartialKeys keys;
     Partial *recent[3]; /**< one voice's partials in three consecutive frames */
     PartialWorkspace *workspaces[MAX_WINDOW_LOG2 + 1]; /**< indexed by window_log2 */
 } PartialPass;

@@ -1,10 +1,15 @@
 sources += files(
   'chunk.c',
   'delay_trace.c',
+  'edge_rates.c',
   'gather.c',
+  'key_spacing.c',
+  'merging.c',
   'path_table.c',
   'path_voices.c',
   'per_sample_gain.c',
+  'renditions.c',
   'schedule.c',
+  'search_cache.c',
   'voice.c',
 )

@@ -1,5 +1,6 @@
 #include "render/voice/path_voices.h"
 
+#include "render/voice/merging.h"
 #include "render/voice/path_table.h"
 #include "render/voice/schedule.h"
 
@@ -28,13 +29,25 @@ static void chunk_reach(const Chunk *chunk, const Source *source, double reach_s
     reach_s[1] = chunk_time_s(chunk, chunk->first + chunk->count) + margin_s;
 }
 
+/** The same for merged noise, which is planned for whole blocks of frames. */
+static void merged_reach(const Chunk *chunk, const Source *source, double reach_s[2]) {
+    const FrameRange groups = merged_blocks(chunk, merged_block_keys(source));
+    const int samples =
+        merged_block_keys(source) * merged_window(chunk->scene->output.sample_rate, 0) / 2;
+    chunk_reach(chunk, source, reach_s);
+    reach_s[0] = lesser(reach_s[0], chunk_time_s(chunk, groups.first * samples) - MAX_EAR_OFFSET_S);
+    reach_s[1] =
+        greater(reach_s[1], chunk_time_s(chunk, (groups.last + 1) * samples) + MAX_EAR_OFFSET_S);
+}
+
 /** The longest time that a path's excess length can add to the age of the sound that it carries. */
 static double excess_s(const Scene *scene, const Voice *voice, double excess_m) {
     const double c = scene->environment.air.speed_of_sound_mps;
     return excess_m / greater(c - voice->emitter.trajectory.bounds.speed_mps, 0.02 * c);
 }
 
-void path_voices_emission_span(const Chunk *chunk, const Voice *source_voice, double span_s[2]) {
+void path_voices_emission_span(const Chunk *chunk, const Voice *source_voice, bool is_merged,
+                               double span_s[2]) {
     const Scene *scene = chunk->scene;
     const Source *source = source_voice->source;
     // Without Doppler, a part's offset lengthens the reflected path and shortens the direct one.
@@ -49,7 +62,7 @@ void path_voices_emission_span(const Chunk *chunk, const Voice *source_voice, do
                      MAX_JUMP_MARGIN_S)
             : 0;
     double reach_s[2];
-    chunk_reach(chunk, source, reach_s);
+    (is_merged ? merged_reach : chunk_reach)(chunk, source, reach_s);
     span_s[0] = INFINITY;
     span_s[1] = -INFINITY;
     Voice voice = *source_voice;
@@ -112,7 +125,7 @@ static bool is_static(const Scene *scene, const Voice *voice) {
 static bool add_voice(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
     const Scene *scene = chunk->scene;
     double reach_s[2];
-    chunk_reach(chunk, voice->source, reach_s);
+    (voice->merged ? merged_reach : chunk_reach)(chunk, voice->source, reach_s);
     voice->meets_surfaces =
         voice->path != &DIRECT_PATH && !voice->source->images &&
         (voice->path != &GROUND_PATH || !ground_is_rigid(&scene->environment.ground));
@@ -124,6 +137,7 @@ static bool add_voice(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
         return true;
     }
     voice->is_static = is_static(scene, voice);
+    schedule_path(scene, voice);
     voice->open_s = reception_time_s(scene, voice, emitted_s[2]);
     voice->closing_s = reception_time_s(scene, voice, emitted_s[3]);
     return list_append(&chunk->voices, voice, chunk->arena->diagnostics);
@@ -157,9 +171,9 @@ static bool add_voices_in_a_room(Chunk *chunk, Voice *voice, const double emitte
 static bool add_voices_among_obstacles(Chunk *chunk, Voice *voice, const double emitted_s[4]) {
     const Scene *scene = chunk->scene;
     double reach_s[2];
-    chunk_reach(chunk, voice->source, reach_s);
+    (voice->shared_paths ? merged_reach : chunk_reach)(chunk, voice->source, reach_s);
     // A sound that stays at its source shares one table with the source's other sounds.
-    if (voice->is_offset) {
+    if (voice->is_offset && !voice->shared_paths) {
         const double latest_s = direct_reception_time_s(scene, voice, emitted_s[1]) +
                                 2 * excess_s(scene, voice, voice->source->max_excess_m);
         reach_s[0] = greater(reach_s[0], direct_reception_time_s(scene, voice, emitted_s[0]) -
@@ -169,6 +183,8 @@ static bool add_voices_among_obstacles(Chunk *chunk, Voice *voice, const double 
     PathTable table = {0};
     TRY(reach_s[0] > reach_s[1] || path_table_find(chunk, voice, reach_s, &table));
     voice->delay_spread_s = table.length_spread_m / scene->environment.air.speed_of_sound_mps;
+    voice->edge_rates = table.edge_rates;
+    voice->total_power = table.total_power;
     for (int i = 0; i < table.count; i++) {
         voice->path = &table.paths[i].path;
         voice->fade = table.paths[i].fade;

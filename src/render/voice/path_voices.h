@@ -4,8 +4,9 @@
 #include "render/voice/chunk.h"
 
 /** The emission times of a source that can affect the chunk. `voice` is that of the whole source.
- */
-void path_voices_emission_span(const Chunk *chunk, const Voice *voice, double span_s[2]);
+ * Merged noise reaches further. */
+void path_voices_emission_span(const Chunk *chunk, const Voice *voice, bool is_merged,
+                               double span_s[2]);
 
 /**
  * Appends the voices to the chunk. `emitted_s` holds four emission times: the start, the end, when

@@ -14,6 +14,15 @@
  */
 void schedule_voice(const Scene *scene, bool is_two_stage, Voice *voice);
 
+/** Revises the window of a voice with key frames, once it has its path. */
+void schedule_path(const Scene *scene, Voice *voice);
+
+/** A bound on the delay of the voice's ground reflection. */
+double schedule_ground_delay_s(const Scene *scene, const Voice *voice);
+
+/** Whether the voice's paths are too far apart in time to share the frames of its noise. */
+bool schedule_needs_two_stage_noise(const Scene *scene, const Voice *voice);
+
 /**
  * Returns the PerSample factors that change so fast that a noise frame of length `window_s` would
  * be wrong by more than 0.2 dB.

@@ -5,7 +5,10 @@
 
 double voice_curve_gain(const Voice *voice, double emission_s) {
     const double db = curve_at(&voice->source->gain_db, emission_s);
-    const double fade = voice->slow_gate ? gate_gain(voice->slow_gate, emission_s) : 1;
+    double fade = 1;
+    for (const GateList *link = voice->slow_gates; link; link = link->outer) {
+        fade *= gate_gain(&link->gate, emission_s);
+    }
     return db != 0 ? fade * gain_from_db(db) : fade;
 }
 

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "render/voice/edge_rates.h"
 #include "render/voice/path_fade.h"
 #include "scene/scene.h"
 #include "spatial/spread.h"
@@ -27,6 +28,18 @@ typedef struct GateList {
     const struct GateList *outer;
 } GateList;
 
+/** Puts a gate at the head of a list, unless it is always open. Fails only if memory runs out. */
+static inline bool gate_list_add(Arena *arena, Gate gate, const GateList **list) {
+    if (isinf(gate.from_s) && isinf(gate.to_s)) {
+        return true;
+    }
+    *list = arena_copy(arena, &(GateList){gate, *list}, 1, sizeof(GateList));
+    return *list != NULL;
+}
+
+typedef struct MergedNoise MergedNoise;
+typedef struct SharedPaths SharedPaths;
+
 typedef struct {
     double first_s, last_s; /**< the voice is audible only between these reception times */
     const Sound *sound;
@@ -34,11 +47,10 @@ typedef struct {
     unsigned partial_per_sample; /**< the PerSample flags of every frame of partials */
     double open_s, closing_s;    /**< all gates are fully open between these reception times */
     const Source *source;
-    const GateList *gates; /**< NULL if there are none */
-    /** A slow fade, treated as part of the gain curve; may be NULL. */
-    const Gate *slow_gate;
-    double start_s;  /**< the scene time at which the sound's own clock reads 0 */
-    Instant instant; /**< what the sound's callbacks get, except for `time_s` */
+    const GateList *gates;      /**< NULL if there are none */
+    const GateList *slow_gates; /**< treated as part of the gain curve; may be NULL */
+    double start_s;             /**< the scene time at which the sound's own clock reads 0 */
+    Instant instant;            /**< what the sound's callbacks get, except for `time_s` */
     double gain;     /**< the product of the constant gains of the sound and its parents */
     Emitter emitter; /**< the source's emitter, moved by the offsets of the parts */
     /** The directivity of the innermost part that has one; may be NULL. */
@@ -49,9 +61,11 @@ typedef struct {
     double max_doppler; /**< an upper bound on the Doppler factor */
     int receiver;       /**< an index into scene_receivers */
     const PropagationPath *path;
-    PathFade fade;       /**< fades the path in and out, as it becomes audible among obstacles */
-    bool meets_surfaces; /**< the path needs a SurfaceTransfer */
-    bool is_free_field;  /**< arrival_at gives the whole response of the path */
+    PathFade fade;        /**< fades the path in and out, as it becomes audible among obstacles */
+    EdgeRates edge_rates; /**< empty unless it has key frames among obstacles */
+    PathFade total_power; /**< as in PathTable */
+    bool meets_surfaces;  /**< the path needs a SurfaceTransfer */
+    bool is_free_field;   /**< arrival_at gives the whole response of the path */
     /** The voices of one sound, on all its paths, have the same number. */
     int64_t sound_number;
     double emitted_s[2];   /**< the sound is silent outside these emission times */
@@ -61,6 +75,15 @@ typedef struct {
     bool is_two_stage; /**< it is synthesised alone, then read as a waveform */
     /** Two-stage synthesis covers the partials as well as the noise. */
     bool has_two_stage_partials;
+    const MergedNoise *merged; /**< NULL unless the sound is a noise that is merged */
+    /** In standard quality: paths that are searched sparsely, and once for several parts. Or NULL.
+     */
+    SharedPaths *shared_paths;
+    /** In standard quality: the Part.headway_s of a vehicle in a lane, or 0, and when it is
+     * nearest. */
+    double headway_s, passing_s;
+    bool is_on_body;       /**< it is a part of a compact body, whose paths it shares */
+    bool has_partial_keys; /**< the transfer function of its partials comes from key frames */
     bool is_static;        /**< its path response, direction and width are constant */
     bool pinned;           /**< it is one point within the source's extent */
     double across, upward; /**< that point, each from -1 to 1 */
@@ -135,13 +158,33 @@ static inline int voice_filter_decay_samples(const Voice *voice) {
     return (radiation ? radiation->warm_up_samples : 0) + (eq ? eq->fft_size / 2 : 0);
 }
 
+/**
+ * For a vehicle in a lane: about how many of its kind are nearer throughout a span of time. Each is
+ * at least as loud. 0 for any other voice.
+ */
+static inline double voice_nearer_vehicles(const Voice *voice, const double span_s[2]) {
+    const double apart_s = fabs(clamp(voice->passing_s, span_s[0], span_s[1]) - voice->passing_s);
+    return voice->headway_s > 0 ? 2 * apart_s / voice->headway_s : 0;
+}
+
+/** Whether the noise pass renders the voice's noise. */
+static inline bool voice_is_one_stage(const Voice *voice) {
+    return !voice->is_two_stage && !voice->merged;
+}
+
+/** Whether the voice may have more than one point at some time. */
+static inline bool voice_may_be_wide(const Voice *voice) {
+    return (source_is_wide(voice->source) && !voice->pinned) ||
+           voice->nearest_m < 1.5 * voice->emitter.min_distance_m;
+}
+
 /** Whether the waveform pass renders the voice. */
 static inline bool voice_is_waveform(const Voice *voice) {
     return voice->sound->waveform.add || voice->sound->waveform.taps || voice->is_two_stage;
 }
 
 /**
- * The amplitude factor of the source's gain curve and the voice's slow gate, at an emission time.
+ * The amplitude factor of the source's gain curve and the voice's slow gates, at an emission time.
  */
 double voice_curve_gain(const Voice *voice, double emission_s);
 

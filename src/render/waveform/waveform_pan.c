@@ -52,7 +52,7 @@ bool waveform_pan_open(Arena *arena, const Output *output, const InverseFft *inv
     return fft_plan(arena, pan->fft_size, FFT_FORWARD, &pan->forward) &&
            (!hrtf ||
             (minimum_phase_hrtf_open(arena, hrtf, output->sample_rate, &pan->minimum_phase) &&
-             noise_hrtf_open(arena, output, inverse, &pan->noise_hrtf) &&
+             noise_hrtf_open(arena, output, inverse->kernels, inverse->window, &pan->noise_hrtf) &&
              spectra_open(arena, pan->fft_size, 0, WIDE_ROWS, &pan->wide_rows)));
 }
 

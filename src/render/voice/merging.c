@@ -1,0 +1,167 @@
+#include "render/voice/merging.h"
+
+#include "render/voice/schedule.h"
+#include "sound/level.h"
+#include "synth/spectrum_bus.h"
+
+/** The covariance of more channels would cost more than it saves. */
+enum { MAX_MERGED_CHANNELS = 64 };
+
+/**
+ * A window blurs a comb filter. The blur adds less than 1 dB to a third octave around a notch that
+ * lies above about this bin, so lower notches move to the next longer window.
+ */
+enum { RESOLVED_BIN = 24, CROSSOVER_BIN = 32 };
+
+/**
+ * Limits on the distance travelled in a window's blur time, over the distance to the receiver. A
+ * longer window is added within the first, and the sound's own must keep the second.
+ */
+#define MAX_ADDED_APPROACH 0.2
+#define MAX_OWN_APPROACH 0.45
+
+/** The gain curve may change by this much between key frames, and within a blur time. */
+#define MAX_GAIN_STEP_DB 1.3
+
+/** A fade is slow if it lasts this many of the longest windows. */
+#define SLOW_FADE_WINDOWS 1.4
+enum { KEYS_PER_FADE = 4 };
+
+/** Microphones need the true delays between them, and the other cases have routes of their own. */
+static bool is_supported(const Chunk *chunk, const Voice *voice) {
+    const Scene *scene = chunk->scene;
+    const Source *source = voice->source;
+    const Panner *panner = &scene->output.panner;
+    return scene->quality == QUALITY_STANDARD && !chunk->is_two_stage &&
+           voice->sound->noise.layering.count > 0 && scene_receiver_count(scene) == 1 &&
+           panner->channels <= MAX_MERGED_CHANNELS && !source->radiator.radiation &&
+           !voice->sound->displacement && !voice->emitter.trajectory.bounds.has_jumps &&
+           !(source_is_wide(source) &&
+             (panner->decorrelates || source->correlation.bounds.high > 0));
+}
+
+/** The time over which the emitted spectrum may be interpolated. */
+static double steady_s(const Voice *voice) {
+    const NoisePrimitive *noise = &voice->sound->noise;
+    const CurveBounds *db = &voice->source->gain_db.bounds;
+    return db->jump > 0 ? 0
+                        : lesser(noise->at ? noise->steady_s : INFINITY,
+                                 MAX_GAIN_STEP_DB / (db->slope + 1e-30));
+}
+
+static double blur_s(const Layering *layering, int window) {
+    return NOISE_WINDOW_SIGMA * window / layering->sample_rate;
+}
+
+/** Extends the sound's own layers to resolve the paths' combs. Returns false if none will do. */
+static bool choose_layering(const Scene *scene, const Voice *voice, Layering *layering) {
+    const int rate = scene->output.sample_rate;
+    const double approach_per_s =
+        (voice->emitter.trajectory.bounds.speed_mps + scene_receivers(scene)->bounds.speed_mps) /
+        greater(voice->nearest_m, voice->emitter.min_distance_m);
+    const double delay_s = voice->source->max_excess_m > 0 ? INFINITY
+                           : source_is_over_ground(&scene->environment, &voice->source->radiator)
+                               ? schedule_ground_delay_s(scene, voice)
+                               : 0;
+    *layering = voice->sound->noise.layering;
+    const int first = (window_log2(layering->window[0]) - window_log2(merged_window(rate, 0))) / 2;
+    for (int i = 0; i < layering->count; i++) {
+        TRY(first >= 0 && first + i < MAX_LAYERS &&
+            layering->window[i] == merged_window(rate, first + i));
+    }
+    TRY(approach_per_s * blur_s(layering, layering->window[layering->count - 1]) <=
+        MAX_OWN_APPROACH);
+    for (int i = 0; first + i + 1 < MAX_LAYERS; i++) {
+        const double bin_hz = (double)rate / layering->window[i];
+        const int longer = merged_window(rate, first + i + 1);
+        if (2 * delay_s * RESOLVED_BIN * bin_hz <= 1 ||
+            approach_per_s * blur_s(layering, longer) > MAX_ADDED_APPROACH) {
+            break;
+        }
+        layering->crossover_hz[i] = greater(layering->crossover_hz[i], CROSSOVER_BIN * bin_hz);
+        layering->window[i + 1] = longer;
+        layering->count = (int)greater_count(layering->count, i + 2);
+    }
+    return true;
+}
+
+/** What the gates of a voice do, on the clock of emission. */
+typedef struct {
+    double slow_s;                  /**< the shortest fade that counts as slow */
+    double sudden_s[2], fades_s[2]; /**< all sudden changes, and all fades, lie outside these */
+    double shortest_s;              /**< of the fades, with a sudden one counted as its crossfade */
+} GateSurvey;
+
+static void survey_gate(const Gate *gate, GateSurvey *survey) {
+    const double open_s = gate->from_s + gate->rise_s + gate->settle_s;
+    const double closing_s = gate->to_s - gate->fall_s;
+    if (gate->rise_s < survey->slow_s || gate->overshoot != 0) {
+        survey->sudden_s[0] = greater(survey->sudden_s[0], open_s);
+    }
+    if (gate->fall_s < survey->slow_s) {
+        survey->sudden_s[1] = lesser(survey->sudden_s[1], closing_s);
+    }
+    survey->shortest_s =
+        lesser(survey->shortest_s, greater(lesser(isinf(gate->from_s) ? INFINITY : gate->rise_s,
+                                                  isinf(gate->to_s) ? INFINITY : gate->fall_s),
+                                           survey->slow_s));
+    survey->fades_s[0] = greater(survey->fades_s[0], open_s);
+    survey->fades_s[1] = lesser(survey->fades_s[1], closing_s);
+}
+
+/** Returns false if the sound is too short to have a merged middle. */
+static bool plan_crossfades(const Voice *voice, double from_s, double to_s, MergedNoise *plan) {
+    const Layering *layering = &plan->layering;
+    const double window_s = (double)layering->window[layering->count - 1] / layering->sample_rate;
+    const double fade_s = SLOW_FADE_WINDOWS * window_s;
+    GateSurvey survey = {fade_s, {-INFINITY, INFINITY}, {-INFINITY, INFINITY}, INFINITY};
+    for (const GateList *link = voice->gates; link; link = link->outer) {
+        survey_gate(&link->gate, &survey);
+    }
+    for (const GateList *link = voice->slow_gates; link; link = link->outer) {
+        survey_gate(&link->gate, &survey);
+    }
+    // A frame reaches half a window to either side, and must not sound beyond a sudden change.
+    const double first_s = survey.sudden_s[0] + window_s / 2;
+    const double last_s = survey.sudden_s[1] - window_s / 2;
+    plan->others[0] = (Gate){-INFINITY, first_s + fade_s, 0, fade_s};
+    plan->others[1] = (Gate){last_s - fade_s, INFINITY, fade_s, 0};
+    plan->fading_spacing_s = survey.shortest_s / KEYS_PER_FADE;
+    plan->emitted_s[0] = greater(from_s, first_s);
+    plan->emitted_s[1] = lesser(to_s, last_s);
+    plan->emitted_s[2] = greater(survey.fades_s[0], first_s + fade_s);
+    plan->emitted_s[3] = lesser(survey.fades_s[1], last_s - fade_s);
+    return plan->emitted_s[1] - plan->emitted_s[0] > 2 * fade_s;
+}
+
+bool merging_plan(const Chunk *chunk, const Voice *voice, double from_s, double to_s,
+                  MergedNoise *plan) {
+    const Scene *scene = chunk->scene;
+    const Layering *layering = &plan->layering;
+    // A lone noise that exact quality renders in one stage has nothing to gain.
+    TRY(is_supported(chunk, voice) &&
+        (voice->is_offset || schedule_needs_two_stage_noise(scene, voice)));
+    TRY(isinf(voice->sound->begin_s) && isinf(voice->sound->end_s));
+    plan->spacing_s = steady_s(voice);
+    return choose_layering(scene, voice, &plan->layering) &&
+           blur_s(layering, layering->window[layering->count - 1]) <= plan->spacing_s &&
+           plan_crossfades(voice, from_s, to_s, plan);
+}
+
+bool merging_make_way(const Gate *gate, MergedNoise *plan) {
+    TRY(isinf(plan->others[0].to_s) && isinf(plan->others[1].from_s));
+    plan->others[0] = *gate;
+
+    return true;
+}
+
+double merging_gate_gain(const Voice *voice, double emission_s) {
+    const Gate *others = voice->merged->others;
+    double gain = sqrt(greater(1 - square(gate_gain(&others[0], emission_s)) -
+                                   square(gate_gain(&others[1], emission_s)),
+                               0));
+    for (const GateList *link = voice->gates; link; link = link->outer) {
+        gain *= gate_gain(&link->gate, emission_s);
+    }
+    return gain;
+}
