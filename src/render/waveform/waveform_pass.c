@@ -45,16 +45,39 @@ struct WaveformWorkspace {
     int64_t signal_first;             /**< the index in the scene of signal[0] */
 };
 
+/** Noise can be synthesised as independent streams. Any other waveform is decorrelated by delays.
+ */
+static bool has_streams(const Voice *voice) {
+    return voice->is_two_stage && !voice->has_two_stage_partials;
+}
+
 /**
  * The reflection off hard ground is brief, so it fits into this pass's own transform. This is the
  * lowest flow resistivity, in kPa·s/m², that counts as hard.
  */
 #define HARD_GROUND 10000
 
+/**
+ * In standard quality, noise and computed events take their reflections off faces and off hard
+ * ground in this pass's own transform too. That is exact to about 45 dB, which is too little for
+ * tones.
+ */
+static bool has_brief_surfaces(const Scene *scene, const Voice *voice) {
+    const Ground *ground = &scene->environment.ground;
+    for (int i = 0; i < ground->surface_count && voice->path->reflects_off_ground; i++) {
+        TRY(ground->flow_resistivity[i] >= HARD_GROUND);
+    }
+    const Sound *sound = voice->sound;
+    const bool is_eligible = has_streams(voice) || (sound->waveform.add && isfinite(sound->end_s));
+    return scene->quality == QUALITY_STANDARD && is_eligible && voice->fade.weights &&
+           voice->path->edge_count == 0 && !voice->source->radiator.radiation;
+}
+
 static bool needs_surface_filter(const Scene *scene, const Voice *voice) {
     const Ground *ground = &scene->environment.ground;
-    return voice->meets_surfaces && (voice->path != &GROUND_PATH || ground->surface_count > 1 ||
-                                     ground->flow_resistivity[0] < HARD_GROUND);
+    return voice->meets_surfaces && !has_brief_surfaces(scene, voice) &&
+           (voice->path != &GROUND_PATH || ground->surface_count > 1 ||
+            ground->flow_resistivity[0] < HARD_GROUND);
 }
 
 /**
@@ -119,16 +142,31 @@ static bool workspace_open(const Chunk *chunk, WaveformWorkspace *workspace) {
            open_group(chunk, workspace);
 }
 
-/** Noise can be synthesised as independent streams. Any other waveform is decorrelated by delays.
- */
-static bool has_streams(const Voice *voice) {
-    return voice->is_two_stage && !voice->has_two_stage_partials;
-}
-
 static bool frame_uses_stream(const Panner *panner, const Voice *voice, const VoiceFrame *frame,
                               int stream) {
     return has_streams(voice) ? frame_panning_uses_stream(panner, &frame->panning, stream)
                               : frame->panning.signal_count > 0 || frame->panning.own_fraction > 0;
+}
+
+/** The filter of the voice's path in a frame, without what the surface filter applies. */
+static FrequencyResponse frame_response(const Chunk *chunk, WaveformWorkspace *workspace,
+                                        const Voice *voice, int slot) {
+    const PathResponse *path_response = &workspace->frames[slot].path_response;
+    PathFilter *filter = &workspace->path_filter;
+    const int bins = workspace->pan.fft_size / 2;
+    if (has_brief_surfaces(chunk->scene, voice)) {
+        float nodes[2][TRANSFER_NODES] = {{0}};
+        path_filter_nodes(chunk->ground, path_response, true,
+                          path_fade_weight(&voice->fade, workspace->poses[slot].time_s),
+                          transfer_node_count(bins * filter->bin_hz),
+                          (Spectrum){nodes[0], nodes[1]});
+        return path_filter_interpolate(filter, (Spectrum){nodes[0], nodes[1]}, 0, bins);
+    }
+    GroundTable *ground =
+        voice->meets_surfaces && !needs_surface_filter(chunk->scene, voice) ? chunk->ground : NULL;
+    return ground || path_response->is_filtered
+               ? path_filter_response(filter, ground, path_response, 1, 0, bins)
+               : (FrequencyResponse){0};
 }
 
 /** Adds one frame of the stream that has been read. Without streams, that gives all the points. */
@@ -136,13 +174,8 @@ static void add_frame(const Chunk *chunk, WaveformWorkspace *workspace, const Vo
                       int64_t index, int slot) {
     const VoiceFrame *frame = &workspace->frames[slot];
     const int bins = workspace->pan.fft_size / 2;
-    GroundTable *ground =
-        voice->meets_surfaces && !needs_surface_filter(chunk->scene, voice) ? chunk->ground : NULL;
     if (!workspace->keeps_response) {
-        workspace->response = ground || frame->path_response.is_filtered
-                                  ? path_filter_response(&workspace->path_filter, ground,
-                                                         &frame->path_response, 1, 0, bins)
-                                  : (FrequencyResponse){0};
+        workspace->response = frame_response(chunk, workspace, voice, slot);
         workspace->keeps_response = voice->is_static;
     }
     const FrameSignal signal = {
@@ -209,13 +242,6 @@ static bool read_signal(const Chunk *chunk, WaveformWorkspace *workspace, const 
     return true;
 }
 
-static bool may_be_wide(const Voice *voice) {
-    const Source *source = voice->source;
-    const double extent =
-        source->width_deg.bounds.high + source->vertical_width_deg.bounds.high + source->size_m;
-    return (extent > 0 && !voice->pinned) || voice->nearest_m < 1.5 * voice->emitter.min_distance_m;
-}
-
 /** A constant filter needs little overlap, so a static voice has only every other frame. */
 static int frame_step(const Voice *voice) {
     return voice->is_static ? 2 : 1;
@@ -227,9 +253,10 @@ static FrameRange audible_frames(const Chunk *chunk, const WaveformWorkspace *wo
     const SurfaceFilter *filter =
         &workspace->surface_filters[surface_filter_index(workspace, voice)];
     const bool is_filtered = needs_surface_filter(chunk->scene, voice);
-    const int lead = workspace->pan.overlap + (may_be_wide(voice) ? workspace->pan.max_lead : 0) +
+    const int lead = workspace->pan.overlap +
+                     (voice_may_be_wide(voice) ? workspace->pan.max_lead : 0) +
                      (is_filtered ? filter->lead : 0);
-    const int tail = (may_be_wide(voice) ? workspace->pan.max_delay : 0) +
+    const int tail = (voice_may_be_wide(voice) ? workspace->pan.max_delay : 0) +
                      voice_filter_decay_samples(voice) + (is_filtered ? filter->tail : 0);
     const double per_s = (double)chunk->scene->output.sample_rate / workspace->pan.hop;
     const double first = clamp(floor(voice->first_s * per_s - (double)lead / workspace->pan.hop),
