@@ -32,12 +32,13 @@ minimal = executable('earshot-minimal', os_sources,
 )
 
 # These take longest, and so start first.
-slow = ['command', 'fit', 'outdoors', 'properties', 'random_geometry']
+slow = ['command', 'fit', 'outdoors', 'properties', 'quality', 'random_geometry']
 names = [
   'analysis', 'band_tables', 'batch', 'command', 'compare', 'containers', 'decode', 'detailed_vehicle',
   'diffraction', 'events', 'export', 'fit', 'ground', 'hrtf', 'kernels', 'labels', 'levels',
   'library', 'limits', 'listening', 'logs', 'measured', 'memory', 'meters', 'motion', 'oscillators',
-  'outdoors', 'parameters', 'playback_files', 'properties', 'psychoacoustics', 'quantify', 'random_geometry',
+  'outdoors', 'parameters', 'playback_files', 'properties', 'psychoacoustics', 'quality',
+  'quantify', 'random_geometry',
   'reflections', 'reverb', 'rooms', 'rotor', 'scene_files', 'sofa', 'source_keys', 'space',
   'surroundings_input', 'tonal_models', 'train', 'turbulence', 'validation', 'vehicles', 'versions',
 ]
