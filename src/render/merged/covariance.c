@@ -23,6 +23,11 @@ int covariance_floats(int entries, int bins) {
     return row_count(entries) * bins + (entries > 2 ? row_length(entries * entries) : 0);
 }
 
+void covariance_copy(const Covariance *from, float *values) {
+    memcpy(values, from->values,
+           (size_t)covariance_floats(from->entries, from->bins) * sizeof *values);
+}
+
 void covariance_add_signal(const Kernels *kernels, const Covariance *covariance,
                            const Spectra *signal, int bins) {
     kernels->add_cross_spectra(signal, bins, covariance->values, (size_t)covariance->bins);

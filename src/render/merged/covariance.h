@@ -26,6 +26,8 @@ static inline int covariance_entries(const Panner *panner) {
 /** The size of `values`, a multiple of ROW_STEP. */
 int covariance_floats(int entries, int bins);
 
+void covariance_copy(const Covariance *from, float *values);
+
 /** Adds one signal, given as a spectrum for each entry. Clears the first `bins` of `signal`. */
 void covariance_add_signal(const Kernels *kernels, const Covariance *covariance,
                            const Spectra *signal, int bins);

@@ -34,6 +34,7 @@ static bool layer_open(const KeyFrames *keys, int window, KeyLayer *layer) {
     const int floats = covariance_floats(keys->entries, window / 2);
     layer->step = layer->grids[TIER_GROUP].step = window / 2 / keys->hop;
     TRY_ALLOC(arena, layer->grids[TIER_BLOCK].values, 2 * floats);
+    TRY_ALLOC(arena, layer->carried.values, floats);
     TRY_ALLOC(arena, layer->grids[TIER_GROUP].values, (MERGED_GROUP / layer->step + 1) * floats);
     return path_sum_layer_open(keys->chunk, window, &layer->paths);
 }
@@ -188,35 +189,64 @@ static bool add_parts(KeyFrames *keys, Tier tier, int span, int key) {
     return true;
 }
 
-/** `spans` is the bitwise OR of the parts' spans. */
-static bool sum_tier(KeyFrames *keys, Tier tier, unsigned spans) {
-    begin_tier(keys, tier);
-    for (int span = keys->sizes[tier]; span > 0; span /= 2) {
-        if (!(spans & (unsigned)span)) {
-            continue;
-        }
+/** Marks the parts that lead in this group, and returns whether the same ones did in the last. */
+static bool mark_leading_parts(KeyFrames *keys, int span) {
+    bool are_same = span > 0;
+    for (MergedPart *part = keys->parts; part < keys->parts + keys->part_count; part++) {
+        const bool leads = span > 0 && part->spans[TIER_GROUP] == span;
+        are_same &= part->led == leads;
+        part->led = leads;
+    }
+    return are_same;
+}
+
+/** Copies the last group's end to this one's start. Returns false if a layer lacks it. */
+static bool take_carried(KeyFrames *keys) {
+    for (int pass = 0; pass < 2; pass++) {
         for (KeyLayer *layer = keys->layers; layer < keys->layers + MAX_LAYERS; layer++) {
-            if (layer->bins > 0) {
-                refine_keys(keys, layer, tier, span);
+            if (!needs_key(&layer->grids[TIER_GROUP], 0)) {
+                continue;
             }
-        }
-        for (int key = 0; key <= keys->sizes[tier]; key += span) {
-            TRY(add_parts(keys, tier, span, key));
+            TRY(layer->carried_key == keys->first_keys[TIER_GROUP] &&
+                layer->carried.bins == layer->bins);
+            if (pass > 0) {
+                covariance_copy(&layer->carried, covariance_at(keys, layer, TIER_GROUP, 0).values);
+            }
         }
     }
     return true;
 }
 
+static void carry_end(KeyFrames *keys) {
+    for (KeyLayer *layer = keys->layers; layer < keys->layers + MAX_LAYERS; layer++) {
+        layer->carried_key = INT64_MIN;
+        if (needs_key(&layer->grids[TIER_GROUP], MERGED_GROUP)) {
+            const Covariance end = covariance_at(keys, layer, TIER_GROUP, MERGED_GROUP);
+            covariance_copy(&end, layer->carried.values);
+            layer->carried = (Covariance){layer->carried.values, end.entries, end.bins};
+            layer->carried_key = keys->first_keys[TIER_GROUP] + MERGED_GROUP;
+        }
+    }
+}
+
+static void refine_layers(KeyFrames *keys, Tier tier, int span) {
+    for (KeyLayer *layer = keys->layers; layer < keys->layers + MAX_LAYERS; layer++) {
+        if (layer->bins > 0) {
+            refine_keys(keys, layer, tier, span);
+        }
+    }
+}
+
 bool key_frames_sum_block(KeyFrames *keys, int64_t first_key, int size) {
     const int rate = keys->chunk->scene->output.sample_rate;
     int bins[MAX_LAYERS] = {0};
-    unsigned spans = 0;
+    bool has_slow_parts = false;
     keys->first_keys[TIER_BLOCK] = first_key;
     keys->sizes[TIER_BLOCK] = size;
     for (MergedPart *part = keys->parts; part < keys->parts + keys->part_count; part++) {
         const int span = choose_span(keys, TIER_BLOCK, &part->paths);
-        part->spans[TIER_BLOCK] = span == size ? span : 0;
-        spans |= (unsigned)part->spans[TIER_BLOCK];
+        part->spans[TIER_BLOCK] = span == size && size > MERGED_GROUP ? span : 0;
+        has_slow_parts |= part->spans[TIER_BLOCK] > 0;
         for (int i = 0; i < MAX_LAYERS && span > 0; i++) {
             bins[i] =
                 (int)greater_count(bins[i], bins_of(part->paths.voices, merged_window(rate, i)));
@@ -228,16 +258,51 @@ bool key_frames_sum_block(KeyFrames *keys, int64_t first_key, int size) {
         layer->bins = bins[i];
         layer->grids[TIER_BLOCK].step = size;
     }
-    return sum_tier(keys, TIER_BLOCK, spans);
+    begin_tier(keys, TIER_BLOCK);
+    if (!has_slow_parts) {
+        return true;
+    }
+    refine_layers(keys, TIER_BLOCK, size);
+    return add_parts(keys, TIER_BLOCK, size, 0) && add_parts(keys, TIER_BLOCK, size, size);
 }
 
-bool key_frames_sum_group(KeyFrames *keys, int64_t first_key) {
+/** Chooses the parts' spans, and returns their bitwise OR. A part of the block counts as twice a
+ * group. */
+static unsigned plan_group(KeyFrames *keys) {
     unsigned spans = 0;
-    keys->first_keys[TIER_GROUP] = first_key;
     for (MergedPart *part = keys->parts; part < keys->parts + keys->part_count; part++) {
         const bool is_in_block = part->spans[TIER_BLOCK] > 0;
         part->spans[TIER_GROUP] = is_in_block ? 0 : choose_span(keys, TIER_GROUP, &part->paths);
-        spans |= (unsigned)(is_in_block ? MERGED_GROUP : part->spans[TIER_GROUP]);
+        spans |= (unsigned)(is_in_block ? 2 * MERGED_GROUP : part->spans[TIER_GROUP]);
     }
-    return sum_tier(keys, TIER_GROUP, spans);
+    return spans;
+}
+
+bool key_frames_sum_group(KeyFrames *keys, int64_t first_key) {
+    keys->first_keys[TIER_GROUP] = first_key;
+    const unsigned spans = plan_group(keys);
+    const bool has_block = spans >= 2 * MERGED_GROUP;
+    int leading_span = has_block ? 0 : MERGED_GROUP;
+    while (leading_span > (int)spans) {
+        leading_span /= 2;
+    }
+    const bool continues = mark_leading_parts(keys, leading_span);
+    begin_tier(keys, TIER_GROUP);
+    if (has_block) {
+        refine_layers(keys, TIER_GROUP, MERGED_GROUP);
+    }
+    for (int span = MERGED_GROUP; span > 0; span /= 2) {
+        if (!(spans & (unsigned)span)) {
+            continue;
+        }
+        refine_layers(keys, TIER_GROUP, span);
+        const bool is_carried = span == leading_span && continues && take_carried(keys);
+        for (int key = is_carried ? span : 0; key <= MERGED_GROUP; key += span) {
+            TRY(add_parts(keys, TIER_GROUP, span, key));
+        }
+        if (span == leading_span) {
+            carry_end(keys);
+        }
+    }
+    return true;
 }

@@ -24,11 +24,15 @@ typedef struct {
     int step; /**< keys per frame */
     int bins; /**< in the current block; 0 if the layer is unused there */
     KeyGrid grids[TIERS];
+    /** The sum of the leading parts at the end of the last group, which is the next one's start. */
+    Covariance carried;
+    int64_t carried_key; /**< on the scene's grid */
 } KeyLayer;
 
 typedef struct {
     NoisePaths paths;
     int spans[TIERS]; /**< in the current block and group; 0 if it adds nothing there */
+    bool led;         /**< it was one of the parts that the last group summed first, onto zeros */
 } MergedPart;
 
 /** One thread's state. */
