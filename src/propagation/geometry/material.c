@@ -27,7 +27,9 @@ static const struct {
 };
 
 double material_reflection(const Material *material, double log2_hz) {
-    return sqrt(greater(1 - frequency_table_at(material, log2_hz), 0));
+    return sqrt(greater(
+        1 - (material->count == 1 ? material->values[0] : frequency_table_at(material, log2_hz)),
+        0));
 }
 
 double material_max_reflection(const Material *material) {

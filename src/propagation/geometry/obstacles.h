@@ -33,9 +33,9 @@ typedef struct {
     Vec3 normal; /**< to the right of `along`, which is outward for a building */
     double length_m, height_m;
     const Material *material;
-    int roof;     /**< shared by touching buildings of one height; NO_ROOF for a thin wall */
-    int obstacle; /**< shared by all panels that are connected */
-    int next;     /**< the next panel of the same obstacle; the last leads back to the first */
+    int roof; /**< shared by touching buildings of one height; NO_ROOF for a thin wall */
+
+    int next; /**< the next panel that is connected to it; the last leads back to the first */
 } Panel;
 
 /** A point in the plan where one or more panels end. */
@@ -96,7 +96,24 @@ static inline void region_add_side(Region *region, Vec3 point_m, Vec3 normal) {
 }
 
 /** Shortens a segment to its part within the region. Returns false if nothing is left. */
-bool region_clip(const Region *region, Vec3 ends_m[2]);
+static inline bool region_clip(const Region *region, Vec3 ends_m[2]) {
+    Vec3 first = ends_m[0];
+    Vec3 second = ends_m[1];
+    for (int side = 0; side < region->count; side++) {
+        const double first_m = vec_dot(region->normals[side], first) - region->offsets_m[side];
+        const double second_m = vec_dot(region->normals[side], second) - region->offsets_m[side];
+        TRY(first_m >= 0 || second_m >= 0);
+        if (first_m < 0 || second_m < 0) {
+            const Vec3 cut =
+                vec_add_scaled(first, vec_sub(second, first), first_m / (first_m - second_m));
+            first = first_m < 0 ? cut : first;
+            second = second_m < 0 ? cut : second;
+        }
+    }
+    ends_m[0] = first;
+    ends_m[1] = second;
+    return true;
+}
 
 /** Calls `visit` with the index of each panel that reaches into the region, in a fixed order. */
 void obstacles_visit_panels(const Obstacles *obstacles, const Region *region,

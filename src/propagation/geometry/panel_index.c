@@ -58,19 +58,6 @@ bool obstacles_make_index(Arena *arena, Arena *scratch, Obstacles *obstacles) {
     return true;
 }
 
-bool region_clip(const Region *region, Vec3 ends_m[2]) {
-    for (int side = 0; side < region->count; side++) {
-        const double first_m = vec_dot(region->normals[side], ends_m[0]) - region->offsets_m[side];
-        const double second_m = vec_dot(region->normals[side], ends_m[1]) - region->offsets_m[side];
-        TRY(first_m >= 0 || second_m >= 0);
-        if (first_m < 0 || second_m < 0) {
-            ends_m[second_m < 0] = vec_add_scaled(ends_m[0], vec_sub(ends_m[1], ends_m[0]),
-                                                  first_m / (first_m - second_m));
-        }
-    }
-    return true;
-}
-
 static bool may_overlap(const Region *region, const PanelNode *node) {
     for (int side = 0; side < region->count; side++) {
         const Vec3 n = region->normals[side];

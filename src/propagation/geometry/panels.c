@@ -302,7 +302,7 @@ static bool link_obstacles(Arena *scratch, Obstacles *obstacles) {
         panels[i / 2].next = i / 2;
     }
     for (int i = 0; i < obstacles->panel_count; i++) {
-        const int first = panels[i].obstacle = find_set(sets, i);
+        const int first = find_set(sets, i);
         if (first != i) {
             panels[i].next = panels[first].next;
             panels[first].next = i;

@@ -7,6 +7,11 @@
 
 enum { MAX_AREAS = 500, MAX_AREA_CORNERS = 2000 };
 
+/** Several times as fast as the C library's division, which guards against overflow. */
+static double complex reciprocal(double complex z) {
+    return conj(z) / (square(creal(z)) + square(cimag(z)));
+}
+
 double complex ground_reflection(double flow_resistivity, double speed_of_sound_mps, double range_m,
                                  double cosine, double hz) {
     if (isinf(flow_resistivity) || hz <= 0) {
@@ -14,8 +19,8 @@ double complex ground_reflection(double flow_resistivity, double speed_of_sound_
     }
     // The normalised admittance (Miki 1990).
     const double x = pow(hz / flow_resistivity, -0.632);
-    const double complex admittance = 1 / (1 + 5.50 * x + I * 8.43 * x);
-    const double complex plane = (cosine - admittance) / (cosine + admittance);
+    const double complex admittance = reciprocal(1 + 5.50 * x + I * 8.43 * x);
+    const double complex plane = (cosine - admittance) * reciprocal(cosine + admittance);
     // w is the numerical distance, and w_of_z the Faddeeva function. The formula is written for
     // e^(-iωt), hence the conjugate.
     const double complex w =

@@ -46,7 +46,7 @@ void partial_keys_begin(PartialKeys *keys, const Voice *voice, int hop) {
 
 void partial_keys_pan(PartialKeys *keys, const Arrival *arrival, const Axes *head) {
     const Scene *scene = keys->chunk->scene;
-    if (keys->voice->has_partial_keys && !scene->output.panner.hrtf) {
+    if (!scene->output.panner.hrtf) {
         const Panner *panner = &scene->output.panner;
         Spread spread;
         voice_spread(scene, keys->voice, arrival, head, &spread);
@@ -225,7 +225,7 @@ void partial_keys_seek(PartialKeys *keys, int64_t frame) {
     keys->frame = frame;
     for (int i = 0; i < 3; i++) {
         keys->plain_weights[i] = i == 1 ? 1 - u * u : u * (u + (float)(i - 1)) / 2;
-        keys->weights[i] = keys->plain_weights[i] + (i == 1 ? 2 : -1) * correction;
+        keys->weights[i] = keys->plain_weights[i] + (i == 1 ? 2 * correction : -correction);
     }
 }
 

@@ -56,7 +56,7 @@ bool partial_keys_open(const Chunk *chunk, PartialKeys *keys);
 
 void partial_keys_begin(PartialKeys *keys, const Voice *voice, int hop);
 
-/** Pans the next frame, if the voice has key frames. */
+/** Pans the next frame, unless the output is binaural. */
 void partial_keys_pan(PartialKeys *keys, const Arrival *arrival, const Axes *head);
 
 /** Moves to the frame before the last one panned, and computes the keys that it needs. */

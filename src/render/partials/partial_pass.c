@@ -32,8 +32,9 @@ typedef struct {
 
 /** A voice in one frame. */
 typedef struct {
-    Arrival arrival;
-    bool is_panned; /**< `apparent` and the pass's panning are up to date */
+    double emission_s;
+    Arrival arrival; /**< set unless `is_panned` */
+    bool is_panned;  /**< `apparent` and the pass's panning are up to date */
     ApparentSource apparent;
 } FrameGeometry;
 
@@ -155,7 +156,7 @@ static void add_partials(const Group *group, const Voice *voice, const FrameGeom
     const Sound *sound = voice->sound;
     DisplacementState displaced = {0};
     if (sound->displacement) {
-        const Instant instant = voice_instant(voice, geometry->arrival.emission_s);
+        const Instant instant = voice_instant(voice, geometry->emission_s);
         displaced = displacement_at(sound->displacement, &instant, sound->displacement_count);
     }
     for (int i = 0; i < sound->partials.count; i++) {
@@ -276,17 +277,27 @@ static void add_voice(const Group *group, const Voice *voice) {
     PathTracker tracker;
     FrameGeometry geometry;
     tracker.is_initialised = geometry.is_panned = false;
-    partial_keys_begin(&group->pass->keys, voice, group->workspace->hop);
+    PartialKeys *keys = voice->has_partial_keys ? &group->pass->keys : NULL;
+    if (keys) {
+        partial_keys_begin(keys, voice, group->workspace->hop);
+    }
     for (int i = 0; i < 2; i++) {
         track_path(scene, voice, pose[i].time_s, &tracker);
         evaluate_received(scene, voice, &tracker, partials[i]);
-        partial_keys_pan(&group->pass->keys, &tracker.path_response.arrival, &pose[i].head);
+        if (keys) {
+            partial_keys_pan(keys, &tracker.path_response.arrival, &pose[i].head);
+        }
     }
     for (int64_t frame = first; frame <= last; frame++, pose++) {
-        geometry.arrival = tracker.path_response.arrival;
+        geometry.emission_s = tracker.path_response.arrival.emission_s;
+        if (!geometry.is_panned) {
+            geometry.arrival = tracker.path_response.arrival;
+        }
         track_path(scene, voice, pose[2].time_s, &tracker);
         evaluate_received(scene, voice, &tracker, partials[2]);
-        partial_keys_pan(&group->pass->keys, &tracker.path_response.arrival, &pose[2].head);
+        if (keys) {
+            partial_keys_pan(keys, &tracker.path_response.arrival, &pose[2].head);
+        }
         add_frame(group, voice, frame, &geometry, partials);
         partials_rotate(partials);
     }
