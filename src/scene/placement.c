@@ -1,6 +1,5 @@
 #include "scene/placement.h"
 
-#include "base/list.h"
 #include "motion/log_keys.h"
 #include "propagation/paths/audibility.h"
 

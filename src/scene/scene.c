@@ -167,7 +167,7 @@ static bool read_scene(Reader *reader, const SceneRequest *request, Scene *scene
                                  &scene->listener.trajectory));
     TRY(output_read(reader, keys.output, &cache, &scene->output));
     TRY(obstacles_prepare(reader->arena, reader->scratch, &scene->environment.obstacles) ||
-        FAIL_LOCATED(reader, root));
+        FAIL_LOCATED(reader, json_member(root, "walls") ? json_member(root, "walls") : root));
     if (scene->output.microphones) {
         warn_of_motion_at_microphones(reader, keys.listener, &scene->listener);
     }

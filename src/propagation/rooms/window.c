@@ -120,7 +120,7 @@ bool window_read(Reader *reader, const cJSON *node, const Room *room, const Obst
     const double wall_m2 = room_surface_m2(room, window->surface);
     TRY(keys.area_m2 <= wall_m2 * (1 + 1e-9) ||
         FAIL_AT(reader, json_member(node, "area") ? json_member(node, "area") : node,
-                "the window is larger than its wall; give an \"area\" of at most %.3g m²",
+                "the window is larger than its wall; give an \"area\" of at most %.5g m²",
                 wall_m2));
     window->area_m2 = keys.area_m2;
     TRY(keys.reduction_db.count > 0 ||

@@ -30,8 +30,8 @@ bool tail_response_open(Arena *arena, int channels, int length, TailResponse *re
     *response = (TailResponse){channels, length};
     TRY((double)channels * length <= MAX_TAIL_SAMPLES ||
         FAIL(arena->diagnostics, ERROR_INPUT,
-             "the reverberation is too long for %d channels; shorten it, use fewer channels, or "
-             "lower the sample rate",
+             "the tail of the \"room\" or \"reverb\" is too long for %d channels; lower its "
+             "\"rt60\", use fewer channels, or lower the sample rate",
              channels));
     TRY_ALLOC(arena, response->samples, (size_t)channels * (size_t)length);
     return true;

@@ -6,7 +6,6 @@
 
 #include "sound/event_process.h"
 #include "sound/level.h"
-#include "sound/mix.h"
 #include "sound/vehicles/cnossos_vehicle.h"
 #include "sound/vehicles/detailed_vehicle.h"
 #include "sound/vehicles/vehicle_model.h"
