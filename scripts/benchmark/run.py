@@ -37,6 +37,10 @@ def race(task: str, scene: work.Scene, peer: Callable[[], float]) -> None:
 
 def peers() -> None:
     head("scene; other renderer", "earshot", "other renderer", "speed-up")
+    noises, cars = work.road_users(work.NOISE), work.road_users(work.CAR)
+    race("32 noises between house fronts; OpenAL Soft with 192 voices", {**noises, **work.HOUSE_FRONTS}, lambda: openal(192))
+    race("32 cars over asphalt; OpenAL Soft with 256 voices", cars, lambda: openal(256))
+    race("32 cars between house fronts; OpenAL Soft with 768 voices", {**cars, **work.HOUSE_FRONTS}, lambda: openal(768))
     race("256 passing noises, binaural; OpenAL Soft", work.traffic(BINAURAL), lambda: openal(256))
     race("256 passing noises, third order; Csound", work.traffic(THIRD_ORDER), lambda: csound(work.csound_traffic(256)))
     race("1,000 placed partials, third order; Csound", work.partials(1000, THIRD_ORDER),
@@ -69,22 +73,49 @@ def growth() -> None:
     head("quantity multiplied by ten", "before", "after", "ratio")
     in_turns("sources, from 1,000", work.traffic(BINAURAL, 1000), work.traffic(BINAURAL, 10000), 3)
     in_turns("duration, from 10 s", work.traffic(BINAURAL), work.traffic(BINAURAL, 256, 100), 7)
+    cars = {**work.road_users(work.CAR), **work.HOUSE_FRONTS}
+    in_turns("cars between house fronts, from 32", cars, {**work.road_users(work.CAR, 320), **work.HOUSE_FRONTS}, 3)
+    short, long = ({**work.lane(600, seconds), **work.HOUSE_FRONTS} for seconds in (30, 300))
+    in_turns("duration of a lane between house fronts, from 30 s", short, long, 3)
+    in_turns("houses beside one car, from 20", work.street(20), work.street(200), 3)
+    in_turns("vehicles of a `fleet`, and its duration, from 30", work.fleet(30), work.fleet(300), 3)
     in_turns("curve points, from 20,000", work.long_curve(20000), work.long_curve(200000), 5)
     in_turns("rows of a logged trajectory, from 20,000", work.long_track(20000), work.long_track(200000), 5)
     print(f"\nRendering 10,000 sources on two threads uses {peak_mib(work.traffic(BINAURAL, 10000)):.0f} MiB of memory.")
+    print(f"The lane uses {peak_mib(short):.0f} MiB for 30 s, and {peak_mib(long):.0f} MiB for 300 s.")
+    print(f"The fleets use {peak_mib(work.fleet(30)):.0f} and {peak_mib(work.fleet(300)):.0f} MiB.")
+
+
+def example(name: str) -> work.Scene:
+    scene: work.Scene = json.loads((ROOT / f"scenes/{name}.json").read_text())
+    return scene
+
+
+def street_changes() -> None:
+    head("change", "before", "after", "ratio")
+    fronts = work.HOUSE_FRONTS
+    in_turns("a lane, from 600 to 6,000 vehicles an hour", work.lane(600), work.lane(6000), 5)
+    in_turns("that change between house fronts", {**work.lane(600), **fronts}, {**work.lane(6000), **fronts}, 3)
+    far_house = {"footprint": [[2000, 0], [2010, 0], [2010, 12], [2000, 12]]}
+    far_wall = {"from": [2000, 0], "to": [2000, 10], "height": 3}
+    in_turns("a lane, with a house 2 km away", work.lane(600), {**work.lane(600), "buildings": [far_house]})
+    in_turns("a lane, with a wall 2 km away", work.lane(600), {**work.lane(600), "walls": [far_wall]})
+    for name, sound in ("noises", work.NOISE), ("cars", work.CAR):
+        first = {**work.road_users(sound), **fronts}
+        in_turns(f"32 {name} between house fronts, from order 1 to 2", first, {**first, "reflections": {"order": 2}}, 7)
+    in_turns("one car, from open ground to 20 houses", work.street(0), work.street(20), 5)
+    in_turns("20 houses, from order 2 to 4", work.street(20), {**work.street(20), "reflections": {"order": 4}}, 5)
 
 
 def streets() -> None:
-    head("change", "before", "after", "ratio")
-    in_turns("from open ground to 20 houses", work.street(0), work.street(20), 3)
-    in_turns("from 20 houses to 200", work.street(20), work.street(200), 3)
-    in_turns("20 houses, from reflection order 2 to 4", work.street(20), {**work.street(20), "reflections": {"order": 4}}, 3)
-    far_house = {"footprint": [[2000, 0], [2010, 0], [2010, 12], [2000, 12]]}
-    in_turns("from open ground to one house 2 km away", work.street(0), {**work.street(0), "buildings": [far_house]})
-    head("example", "earshot", "audio duration", "times real time")
-    for name in "houses", "barrier", "street":
-        scene = json.loads((ROOT / f"scenes/{name}.json").read_text())
-        beside(f"`{name}`", earshot(scene, 1), scene["duration"])
+    street_changes()
+    head("example", "audio duration", "`standard`", "`exact`", "speed-up")
+    for name in "pass-by", "train", "houses", "barrier", "street":
+        scene = example(name)
+        standard_s, exact_s = earshot(scene), earshot({**scene, "quality": "exact"}, 1)
+        row(f"`{name}`", f"{scene['duration']} s", f"{standard_s:.3f} s", f"{exact_s:.3f} s", f"{exact_s / standard_s:.1f}")
+    head("job", "earshot", "audio duration", "times real time")
+    beside("300 vehicles an hour among 20 houses", earshot({**work.street(20), **work.lane(300)}, 1), 60)
 
 
 def room_peer() -> None:
@@ -180,9 +211,8 @@ def jobs() -> None:
     head("job", "earshot", "audio duration", "times real time")
     beside("one binaural pass-by, wall time", timed(render_line(work.pass_by())).wall_s, 4)
     beside("a batch of 1,000 such pass-bys, wall time on two threads", batch(work.pass_by()), 4000)
-    beside("that batch with a `vehicle` over asphalt",
-           batch(json.loads((ROOT / "scenes/study.json").read_text())), 4000)
-    beside("2,000 vehicles an hour over asphalt", earshot(work.road(), 1), work.road()["duration"])
+    beside("that batch with a `vehicle` over asphalt", batch(example("study")), 4000)
+    beside("2,000 vehicles an hour over asphalt", earshot(work.lane(2000, 600), 1), 600)
     beside("10,000 drops a second", earshot(work.drops(10000), 2), work.SECONDS)
     beside("64 passing recordings to mono", earshot(work.recordings({"format": "mono"})), 64 * work.SECONDS)
     timed([*render_line(work.bell_in_rain()), "-o", "bell.wav"], runs=1)
@@ -200,7 +230,7 @@ def meters() -> None:
             beside(f"{task}, {rate / 1000:g} kHz", timed([EARSHOT, "measure", "noise.wav", *flag.split()], runs=3).cpu_s, 30)
 
 
-GROUPS = {group.__name__: group for group in (peers, costs, growth, streets, rooms, routes, threads, jobs, meters)}
+GROUPS = {group.__name__: group for group in (peers, streets, costs, growth, rooms, routes, threads, jobs, meters)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(GROUPS):

@@ -93,6 +93,33 @@ def pass_by() -> Scene:
     return {"parameters": {"speed": 50}, "duration": 4, "sources": [car]}
 
 
+ASPHALT: Scene = {"earshot": 2, "duration": SECONDS, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]}}
+HOUSE_FRONTS: Scene = {"walls": [{"from": [x, -500], "to": [x, 500], "height": 15} for x in (-2, 13)],
+                       "reflections": {"order": 1}}
+NOISE: Scene = {"type": "noise", "color": "pink"}
+CAR: Scene = {"type": "vehicle"}
+
+
+def road_users(sound: Scene, count: int = 32, seconds: float = SECONDS) -> Scene:
+    """30 to 130 km/h at 3 to 11 m, all along one road. A noise is 0.5 m above it."""
+    ways = [{"speed": p.speed_mps, "distance": 3 + 8 * (0.618 * i % 1), "at": p.nearest_s, "height": 0.5 * (sound == NOISE)}
+            for i, p in enumerate(passers(count, seconds))]
+    return {**ASPHALT, "duration": seconds, "sources": [{"sound": sound, "position": {"pass_by": way}} for way in ways]}
+
+
+def lane(flow: float, seconds: float = 60) -> Scene:
+    return {**ASPHALT, "duration": seconds, "sources": [{"sound": {"type": "traffic", "flow": flow}, "position": [7, 0, 0]}]}
+
+
+def fleet(vehicles: int) -> Scene:
+    """A car sets off every two seconds, and is logged for 20 s."""
+    with open(f"fleet-{vehicles}.csv", "w") as file:
+        file.write("t,id,x,y\n")
+        for i in range(vehicles):
+            file.writelines(f"{2 * i + t},car{i},{5 + i % 2 * 3.5},{14 * (t - 10) * (-1) ** i}\n" for t in range(21))
+    return {**ASPHALT, "duration": 2 * vehicles + 20, "sources": [{"fleet": {"file": f"fleet-{vehicles}.csv"}}]}
+
+
 def street(houses: int) -> Scene:
     """A car passes between two rows of houses, which grow longer with their number."""
     buildings = []
@@ -100,8 +127,7 @@ def street(houses: int) -> Scene:
         x, y = (14 if i % 2 else -14), 18 * (i // 2 - houses // 4)
         buildings.append({"footprint": [[x, y], [x + 10, y], [x + 10, y + 12], [x, y + 12]], "height": 7 + i // 2 % 5})
     car = {"sound": {"type": "vehicle"}, "position": {"pass_by": {"speed_kmh": 50, "distance": 7.5}}}
-    return {"earshot": 2, "duration": SECONDS, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]},
-            "buildings": buildings, "sources": [car]}
+    return {**ASPHALT, "buildings": buildings, "sources": [car]}
 
 
 def in_room(output: Scene, sources: list[Scene]) -> Scene:
@@ -123,12 +149,6 @@ def room_noises(count: int, moving: bool = False) -> Scene:
         position = {"points": [[0, x, y, z], [SECONDS, x + 1, y, z]]} if moving else [x, y, z]
         sources.append({"sound": {"type": "noise", "color": "pink"}, "position": position})
     return in_room({"format": "binaural"}, sources)
-
-
-def road() -> Scene:
-    lane = {"sound": {"type": "traffic", "flow": 2000}, "position": [10, 0, 0]}
-    return {"duration": 600, "ground": "asphalt", "listener": {"position": [0, 0, 1.5]},
-            "sources": [lane]}
 
 
 def drops(rate: int) -> Scene:
