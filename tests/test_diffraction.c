@@ -160,7 +160,23 @@ TEST(a_path_that_takes_over_at_a_corner_leaves_no_dip) {
     }
 }
 
-TEST_MAIN(CASE(a_round_tower_screens_alike_however_finely_it_is_drawn),
+/** An edge wave's bass rings for longer than the filter's frames, which must not cut it off. */
+TEST(the_bass_of_a_recording_behind_a_building_has_no_clicks) {
+    const Wave sine = silence(1, RATE);
+    add_sine(sine, 40, 80);
+    save_wave("sine.wav", sine);
+    const Wave x =
+        render_source(1,
+                      "'ground': 'grass', 'listener': {'position': [0, 0, 1.5]}, 'buildings': "
+                      "{'footprint': [[8, -9], [16, -9], [16, 9], [8, 9]], 'height': 8},",
+                      "'sound': {'type': 'sample', 'file': 'sine.wav', 'loop': true}, 'position': "
+                      "[22, 1, 1], 'start': -2")
+            .channel[0];
+    assert_below(splatter(x, 2000), -90);
+}
+
+TEST_MAIN(CASE(the_bass_of_a_recording_behind_a_building_has_no_clicks),
+          CASE(a_round_tower_screens_alike_however_finely_it_is_drawn),
           CASE(an_absorbing_post_hardly_weakens_the_bass),
           CASE(a_path_that_takes_over_at_a_corner_leaves_no_dip),
           CASE(a_tone_that_passes_behind_a_house_stays_within_its_doppler_limits),

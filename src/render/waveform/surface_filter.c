@@ -53,6 +53,11 @@ bool surface_filter_open(const Chunk *chunk, int fft_size, int max_samples, Surf
         filter->taper[i] = (float)(rounded_ramp(x + 1, width) - 2 * rounded_ramp(x, width) +
                                    rounded_ramp(x - 1, width));
     }
+    TRY_ALLOC(arena, filter->output_taper, fft_size);
+    for (int i = 0; i < fft_size; i++) {
+        const double from_end = lesser(i, fft_size - 1 - i) + 0.5;
+        filter->output_taper[i] = (float)square(sin(PI / 2 * lesser(from_end / filter->lead, 1)));
+    }
     locate_bins(chunk->scene->output.sample_rate, filter);
     return true;
 }
@@ -127,10 +132,7 @@ static void convolve_frame(SurfaceFilter *filter, const float *input, float gain
     filter->inverse.kernels->filter(&(FrequencyResponse){response.re, response.im, 0}, spectrum,
                                     bins, spectrum);
     if (inverse_fft_flush(&filter->inverse, spectrum, bins, filter->filtered)) {
-        const float *restrict filtered = filter->filtered;
-        for (int i = 0; i < 2 * bins; i++) {
-            sum[i] += filtered[i];
-        }
+        add_scaled(filter->filtered, filter->output_taper, 1, 2 * bins, sum);
     }
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     int node_bins[TRANSFER_NODES]; /**< the first bin at or above each node */
     float *bin_fractions;          /**< how far each bin lies between its two nodes, in octaves */
     Spectra spectra;               /**< the frame's spectrum, and the transfer function */
+    float *output_taper; /**< fades both ends of a filtered frame, where ringing bass would step */
     float *taper, *frame, *pairs, *filtered;
     SurfaceTransfer transfer;
 } SurfaceFilter;
