@@ -296,6 +296,15 @@ TEST(dense_traffic_keeps_its_spectrum_although_distant_tones_turn_into_noise) {
     }
 }
 
+TEST(a_source_that_faces_away_keeps_its_faint_echo) {
+    const Street street = {
+        1, .format = "'mono'",
+        .top = text("'walls': %s,", wall_text((Vec3){130, -90, 0}, (Vec3){130, 90, 0}, 50, "0"))};
+    const char *source =
+        "{" NOISE ", 'position': [2, 0, 0], 'directivity': 'cardioid', 'facing': {'azimuth': 0}}";
+    assert_thirds_agree(render_pair(&street, 4, source));
+}
+
 TEST(a_building_whose_echo_the_traffic_masks_changes_no_sample) {
     const Street open = {2, .format = "'mono'", .top = "'ground': 'grass',"};
     Street built = open;
@@ -395,6 +404,7 @@ TEST_MAIN(CASE(a_standing_noise_keeps_every_third_octave_in_every_channel),
           CASE(each_path_of_a_narrow_noise_has_its_own_doppler_shift),
           CASE(a_noise_starts_and_ends_on_time_on_each_path_and_is_steady_between),
           CASE(dense_traffic_keeps_its_spectrum_although_distant_tones_turn_into_noise),
+          CASE(a_source_that_faces_away_keeps_its_faint_echo),
           CASE(a_building_whose_echo_the_traffic_masks_changes_no_sample),
           CASE(a_street_is_the_same_on_threads_and_in_ranges_and_the_sum_of_its_stems),
           CASE(mono_output_is_the_w_channel_of_ambisonics),

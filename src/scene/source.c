@@ -186,7 +186,10 @@ static bool place_sound(const Reader *reader, const cJSON *node, const SourceCon
     if (source->images) {
         return true;
     }
-    source->masks_echoes = context->quality == QUALITY_STANDARD && is_sustained(source);
+    // A directional source may send its echoes far more than its direct sound.
+    source->masks_echoes = context->quality == QUALITY_STANDARD && is_sustained(source) &&
+                           directivity_is_omni(&source->radiator.directivity) &&
+                           !source->radiator.radiation;
     source->max_excess_m = placement_max_excess_m(context, source, reader);
     const double span_s[] = {greater(source->gate.from_s, 0),
                              lesser(source->gate.to_s, reader->duration_s)};
