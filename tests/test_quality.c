@@ -282,6 +282,34 @@ TEST(a_noise_starts_and_ends_on_time_on_each_path_and_is_steady_between) {
     assert_below(level(part(x, 4.62, 5)), direct_db - 80);
 }
 
+#define BESIDE_A_WALL                                                                              \
+    "'listener': {'position': [0, 0, 1.6]}, 'walls': {'from': [-8, -60], 'to': [-8, 60], "         \
+    "'height': 8},"
+
+TEST(a_beam_a_gain_or_a_wind_that_changes_quickly_is_not_heard_early) {
+    static const char *const SOURCES[] = {
+        NOISE ", 'position': [10, 0, 1], 'directivity': 'cardioid', 'facing': {'azimuth': [[1.05, "
+              "20], [1.05, 180]]}",
+        (NOISE ", 'position': {'pass_by': {'speed_kmh': 50, 'distance': 30, 'at': 1.25}}, "
+               "'facing': {'azimuth': 180}, "
+               "'directivity': {'angles': [0, 2, 4, 180], 'frequencies': [1000], 'db': [[0], [-3], "
+               "[-40], [-40]]}"),
+        NOISE ", 'position': [10, 0, 1], 'gain_db': [[1, -40], [1.1, 0]]",
+        "'sound': {'type': 'wind', 'speed': [[1, 4], [1, 20]]}, 'position': [10, 0, 1]"};
+    const Street street = {1, .top = BESIDE_A_WALL, .format = "'mono'"};
+    EACH(i, SOURCES) {
+        assert_each_second_agrees(render_pair(&street, 4, text("{%s}", SOURCES[i])));
+    }
+}
+
+TEST(a_high_tone_follows_a_shaking_head) {
+    const Street street = {1, .format = "'binaural'",
+                           .top = "'ground': 'grass', 'listener': {'position': [0, 0, 1.6], 'yaw': "
+                                  "{'lfo': {'rate': 4, 'depth': 15}}},"};
+    const Pair pair = render_pair(&street, 1, "{" TONE(3000) ", 'position': [10, 2, 1]}");
+    assert_above(worst_snr(pair.standard.channel[0], pair.exact.channel[0]), TONE_LIMIT_DB);
+}
+
 #define DENSE_LANE                                                                                 \
     "{'name': 'lane', 'sound': {'type': 'traffic', 'flow': 5000, 'length': 200}, 'position': "     \
     "[%d, 0, 0]}"
@@ -404,6 +432,8 @@ TEST_MAIN(CASE(a_standing_noise_keeps_every_third_octave_in_every_channel),
           CASE(each_path_of_a_narrow_noise_has_its_own_doppler_shift),
           CASE(a_noise_starts_and_ends_on_time_on_each_path_and_is_steady_between),
           CASE(dense_traffic_keeps_its_spectrum_although_distant_tones_turn_into_noise),
+          CASE(a_beam_a_gain_or_a_wind_that_changes_quickly_is_not_heard_early),
+          CASE(a_high_tone_follows_a_shaking_head),
           CASE(a_source_that_faces_away_keeps_its_faint_echo),
           CASE(a_building_whose_echo_the_traffic_masks_changes_no_sample),
           CASE(a_street_is_the_same_on_threads_and_in_ranges_and_the_sum_of_its_stems),

@@ -116,3 +116,14 @@ static bool read_directivity(Reader *reader, const Key *key, const cJSON *node, 
 }
 
 const Type DIRECTIVITY_TYPE = {.kind = KIND_FORMS, .forms = FORMS, .read = read_directivity};
+
+double directivity_steepness(const Directivity *directivity) {
+    const int columns = directivity->frequency_count;
+    double steepest = 0;
+    for (int i = columns; i < directivity->angle_count * columns; i++) {
+        const double *angles_deg = &directivity->angles_deg[i / columns];
+        steepest = greater(steepest, fabs(directivity->db[i] - directivity->db[i - columns]) /
+                                         (angles_deg[0] - angles_deg[-1]));
+    }
+    return steepest;
+}

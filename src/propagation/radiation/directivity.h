@@ -26,6 +26,9 @@ static inline bool directivity_is_omni(const Directivity *directivity) {
     return directivity->dipole_weight == 0 && directivity->angle_count == 0;
 }
 
+/** The steepest change of a table's level with the angle, in dB per degree; 0 without a table. */
+double directivity_steepness(const Directivity *directivity);
+
 /**
  * The linear gain from a directivity's table, at the emitted frequency `hz`. Levels are
  * interpolated in dB over angle and log frequency, and held beyond the table's edges.

@@ -3,17 +3,31 @@
 /** Turbulence changes about three times a second, and this spacing follows it. */
 #define TURBULENCE_SPACING_S 0.09
 
-/** A bound in rad/s on all that turns apart from the motion: the head, the width and the beam. */
+/** A beam that changes by more dB per degree than this is sharp. */
+#define GENTLE_STEEPNESS 0.35
+
+double beam_turning_rate(const Source *source, double direction_rad_per_s) {
+    const Radiator *radiator = &source->radiator;
+    const CurveBounds *azimuth = &radiator->facing.azimuth_deg.bounds;
+    const CurveBounds *elevation = &radiator->facing.elevation_deg.bounds;
+    if (directivity_is_omni(&radiator->directivity)) {
+        return 0;
+    }
+    const double facing_rad_per_s = azimuth->jump + elevation->jump > 0
+                                        ? INFINITY
+                                        : (azimuth->slope + elevation->slope) * RADIANS_PER_DEGREE;
+    return (direction_rad_per_s + facing_rad_per_s) *
+           greater(directivity_steepness(&radiator->directivity) / GENTLE_STEEPNESS, 1);
+}
+
+/** A bound in rad/s on how fast the head turns, and the ends of the source's width move. */
 static double own_turning_rate(const Scene *scene, const Source *source) {
     const Listener *listener = &scene->listener;
-    const Radiator *radiator = &source->radiator;
-    double degrees_per_s = listener->yaw_deg.bounds.slope + listener->pitch_deg.bounds.slope +
-                           listener->roll_deg.bounds.slope + source->width_deg.bounds.slope / 2 +
-                           source->vertical_width_deg.bounds.slope / 2;
-    if (!directivity_is_omni(&radiator->directivity)) {
-        degrees_per_s +=
-            radiator->facing.azimuth_deg.bounds.slope + radiator->facing.elevation_deg.bounds.slope;
-    }
+    const double degrees_per_s = listener->yaw_deg.bounds.slope + listener->pitch_deg.bounds.slope +
+                                 listener->roll_deg.bounds.slope +
+                                 source->width_deg.bounds.slope / 2 +
+                                 source->vertical_width_deg.bounds.slope / 2;
+
     const double jump_deg = listener->yaw_deg.bounds.jump + listener->pitch_deg.bounds.jump +
                             listener->roll_deg.bounds.jump + source->width_deg.bounds.jump +
                             source->vertical_width_deg.bounds.jump;
@@ -67,7 +81,9 @@ double key_spacing_s(const Scene *scene, const Voice *voice, const double span_s
     // Between the three samples, the source is at most this near.
     nearest_m = sqrt(greater(square(nearest_m) - square(speed_mps * half_s / 2), 1e-12));
     const double rates_per_s[] = {
-        (turn_rad / half_s + own_turning_rate(scene, voice->source)) / limits->turn_rad,
+        greater(turn_rad / half_s + own_turning_rate(scene, voice->source),
+                beam_turning_rate(voice->source, turn_rad / half_s)) /
+            limits->turn_rad,
         speed_mps / nearest_m / limits->approach, edge_keys_per_s(voice, span_s, limits),
         air->turbulence > 0 ? 1 / TURBULENCE_SPACING_S : 0};
     return 1 / greater(greater(rates_per_s[0], rates_per_s[1]),

@@ -23,3 +23,9 @@ typedef struct {
  */
 double key_spacing_s(const Scene *scene, const Voice *voice, const double span_s[2],
                      const KeyLimits *limits);
+
+/**
+ * How fast a directional source's beam sweeps past, given the rate at which its direction turns.
+ * Both are in rad/s, and a sharp beam counts as faster. 0 for any other source.
+ */
+double beam_turning_rate(const Source *source, double direction_rad_per_s);

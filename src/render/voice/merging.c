@@ -1,5 +1,6 @@
 #include "render/voice/merging.h"
 
+#include "render/voice/key_spacing.h"
 #include "render/voice/schedule.h"
 #include "sound/level.h"
 #include "synth/spectrum_bus.h"
@@ -15,7 +16,8 @@ enum { RESOLVED_BIN = 24, CROSSOVER_BIN = 32 };
 
 /**
  * Limits on the distance travelled in a window's blur time, over the distance to the receiver. A
- * longer window is added within the first, and the sound's own must keep the second.
+ * longer window is added within the first, and every window must keep the second. That also limits
+ * the angle by which a beam turns.
  */
 #define MAX_ADDED_APPROACH 0.2
 #define MAX_OWN_APPROACH 0.45
@@ -69,8 +71,7 @@ static bool choose_layering(const Scene *scene, const Voice *voice, Layering *la
         TRY(first >= 0 && first + i < MAX_LAYERS &&
             layering->window[i] == merged_window(rate, first + i));
     }
-    TRY(approach_per_s * blur_s(layering, layering->window[layering->count - 1]) <=
-        MAX_OWN_APPROACH);
+
     for (int i = 0; first + i + 1 < MAX_LAYERS; i++) {
         const double bin_hz = (double)rate / layering->window[i];
         const int longer = merged_window(rate, first + i + 1);
@@ -82,7 +83,9 @@ static bool choose_layering(const Scene *scene, const Voice *voice, Layering *la
         layering->window[i + 1] = longer;
         layering->count = (int)greater_count(layering->count, i + 2);
     }
-    return true;
+    return greater(approach_per_s, beam_turning_rate(voice->source, approach_per_s)) *
+               blur_s(layering, layering->window[layering->count - 1]) <=
+           MAX_OWN_APPROACH;
 }
 
 /** What the gates of a voice do, on the clock of emission. */

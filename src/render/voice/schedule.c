@@ -22,6 +22,9 @@ typedef struct {
 static const BlurLimits EXACT_LIMITS = {4, 0.015, 0.002, 0.02, 0.0064, 0.01};
 static const BlurLimits STANDARD_LIMITS = {2, 0.15, 0.02, 0.06, 0.1, 0.03};
 
+/** Up to this frequency, the phase at an ear changes by about as much as the direction does. */
+#define SLOW_ITD_HZ 700
+
 /** An exponential decay is smooth, so the frame's correction tracks a much larger change. */
 #define MAX_DECAY_NEPERS 0.1
 
@@ -76,7 +79,11 @@ static bool tracks_direction(const Scene *scene, const Voice *voice, const Motio
         rad_per_s += angles[i]->bounds.slope * RADIANS_PER_DEGREE;
         jumps |= angles[i]->bounds.jump > 0;
     }
-    return rad_per_s * blur_s <= limits->rotation_rad && !(jumps && is_long_window);
+    // The phases at the ears turn faster than the direction, in proportion to the frequency.
+    const double highest_hz = voice->sound->partials.hz.high * voice->instant.pitch;
+    const double max_rad = clamp(limits->rotation_rad * SLOW_ITD_HZ / highest_hz,
+                                 EXACT_LIMITS.rotation_rad, limits->rotation_rad);
+    return rad_per_s * blur_s <= max_rad && !(jumps && is_long_window);
 }
 
 static bool tracks_gain(const Curve *gain_db, double blur_s, double max_nepers) {

@@ -99,7 +99,7 @@ static bool read_rain(Reader *reader, const Type *type, const cJSON *node,
     rain->random = reader->random;
     const Surface *surface = &SURFACES[rain->surface];
     TRY(shaped_noise_slow_part(reader->arena, context, surface->hiss_db, hiss_modulation, rain,
-                               &parts[0]));
+                               &rain->mm_per_h, &parts[0]));
     TRY(make_drops(reader, node, context, rain, &surface->ticks, &parts[1]));
     TRY(make_drops(reader, node, context, rain, &surface->taps, &parts[2]));
     return mix_make(reader->arena, parts, COUNT_OF(parts), sound);

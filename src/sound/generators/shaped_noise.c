@@ -14,6 +14,9 @@ enum { KNOTS_PER_OCTAVE = 3, KNOTS = KNOTS_PER_OCTAVE * SHAPED_NOISE_OCTAVES + 1
 enum { PROBES = 2048, WEIGHTED_PROBE_STRIDE = 8 };
 #define PROBE_INTERVAL_S 0.7549
 
+/** A slow curve changes by at most this fraction of its maximum within SLOWLY_VARYING_S. */
+#define MAX_SLOW_CHANGE 0.05
+
 typedef struct {
     ShapedNoise shaped;
     double scale;                       /**< normalises the power of the envelope to 1 Pa² */
@@ -141,11 +144,15 @@ double stratified_smooth_noise(RandomKey random, int stream, double cycles) {
 
 bool shaped_noise_slow_part(Arena *arena, const SoundContext *context,
                             const double octaves_db[SHAPED_NOISE_OCTAVES],
-                            ModulationFunction modulation, const void *data, Part *part) {
+                            ModulationFunction modulation, const void *data, const Curve *control,
+                            Part *part) {
+    const CurveBounds *bounds = &control->bounds;
+    const bool is_slow =
+        bounds->jump + bounds->slope * SLOWLY_VARYING_S <= MAX_SLOW_CHANGE * bounds->high;
     TRY(shaped_noise_part(arena, context, octaves_db, modulation, data, part));
     Sound *sound = arena_copy(arena, part->sound, 1, sizeof *sound);
     TRY(sound);
-    sound->noise.steady_s = SLOWLY_VARYING_S;
+    sound->noise.steady_s = is_slow ? SLOWLY_VARYING_S : 0;
     part->sound = sound;
     return true;
 }

@@ -52,10 +52,11 @@ bool shaped_noise_part(Arena *arena, const SoundContext *context,
                        const double octaves_db[SHAPED_NOISE_OCTAVES], ModulationFunction modulation,
                        const void *data, Part *part);
 
-/** The same for a modulation that may be interpolated over SLOWLY_VARYING_S. */
+/** The same for a modulation that is slow, unless the curve `control` makes it fast. */
 bool shaped_noise_slow_part(Arena *arena, const SoundContext *context,
                             const double octaves_db[SHAPED_NOISE_OCTAVES],
-                            ModulationFunction modulation, const void *data, Part *part);
+                            ModulationFunction modulation, const void *data, const Curve *control,
+                            Part *part);
 
 /**
  * Returns value `index` of a stratified random sequence from -1 to 1: each block of eight has one

@@ -81,7 +81,8 @@ static bool read_wind(Reader *reader, const Type *type, const cJSON *node,
     TRY_ALLOC(reader->arena, wind, 1);
     TRY(read_object(reader, type, node, wind));
     wind->random = reader->random;
-    TRY(shaped_noise_slow_part(reader->arena, context, RUSH_DB, rush_modulation, wind, &parts[0]));
+    TRY(shaped_noise_slow_part(reader->arena, context, RUSH_DB, rush_modulation, wind,
+                               &wind->speed_mps, &parts[0]));
     int count = 1;
     for (; count < (int)COUNT_OF(parts) && wind->whistle.bounds.high > 0; count++) {
         TRY(make_whistle(reader->arena, context, wind, count - 1, &parts[count]));
