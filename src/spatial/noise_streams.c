@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-/** Between these widths, the loudspeakers' own signals take over from those of the points. */
-#define DECORRELATED_FROM_DEG 90.0
-#define DECORRELATED_DEG 270.0
-
 typedef double Covariance[MAX_POINTS][MAX_POINTS];
 
 /** Adds the lower triangle of the channels' covariance matrix to `lower`, and returns its trace. */

@@ -26,6 +26,10 @@ int noise_streams_gains(const Panner *panner, const Spread *spread, float *gains
  */
 int noise_streams_gains_by_point(const Panner *panner, const Spread *spread, float *gains);
 
+/** Between these widths, the loudspeakers' own signals take over from those of the points. */
+#define DECORRELATED_FROM_DEG 90.0
+#define DECORRELATED_DEG 270.0
+
 /** The stream of channel c's own signal is this plus c. Lower numbers belong to the points. */
 enum { FIRST_CHANNEL_STREAM = MAX_POINTS + 1 };
 

@@ -3,6 +3,7 @@
 #include "render/voice/key_spacing.h"
 #include "render/voice/schedule.h"
 #include "sound/level.h"
+#include "spatial/noise_streams.h"
 #include "synth/spectrum_bus.h"
 
 /** The covariance of more channels would cost more than it saves. */
@@ -25,6 +26,11 @@ enum { RESOLVED_BIN = 24, CROSSOVER_BIN = 32 };
 /** The gain curve may change by this much between key frames, and within a blur time. */
 #define MAX_GAIN_STEP_DB 1.3
 
+/** A gain curve is searched for a slow stretch over this many pieces, from this long before time 0.
+ */
+enum { MAX_GAIN_PIECES = 64, PROBES_PER_PIECE = 8 };
+#define MAX_LEAD_S 1000
+
 /** A fade is slow if it lasts this many of the longest windows. */
 #define SLOW_FADE_WINDOWS 1.4
 enum { KEYS_PER_FADE = 4 };
@@ -34,21 +40,72 @@ static bool is_supported(const Chunk *chunk, const Voice *voice) {
     const Scene *scene = chunk->scene;
     const Source *source = voice->source;
     const Panner *panner = &scene->output.panner;
+    const double widest_deg =
+        greater(source->width_deg.bounds.high,
+                2 * atan2(source->size_m / 2, voice->nearest_m) / RADIANS_PER_DEGREE);
     return scene->quality == QUALITY_STANDARD && !chunk->is_two_stage &&
            voice->sound->noise.layering.count > 0 && scene_receiver_count(scene) == 1 &&
            panner->channels <= MAX_MERGED_CHANNELS && !source->radiator.radiation &&
            !voice->sound->displacement && !voice->emitter.trajectory.bounds.has_jumps &&
-           !(source_is_wide(source) &&
-             (panner->decorrelates || source->correlation.bounds.high > 0));
+           !(source_is_wide(source) && source->correlation.bounds.high > 0) &&
+           !(panner->decorrelates && widest_deg > DECORRELATED_FROM_DEG);
 }
 
-/** The time over which the emitted spectrum may be interpolated. */
-static double steady_s(const Voice *voice) {
-    const NoisePrimitive *noise = &voice->sound->noise;
-    const CurveBounds *db = &voice->source->gain_db.bounds;
-    return db->jump > 0 ? 0
-                        : lesser(noise->at ? noise->steady_s : INFINITY,
-                                 MAX_GAIN_STEP_DB / (db->slope + 1e-30));
+/** A stretch of a gain curve without jumps or fast changes. */
+typedef struct {
+    double from_s, to_s;
+    double slope_db_per_s; /**< the steepest within it */
+} SlowStretch;
+
+/** The steepest slope of a piece of a curve, which is infinite if the piece begins with a jump. */
+static double piece_slope(const Curve *curve, double from_s, double to_s) {
+    double slope =
+        fabs(curve_at(curve, from_s + 1e-9) - curve_at(curve, from_s - 1e-9)) > 0.01 ? INFINITY : 0;
+    for (int i = 0; i < PROBES_PER_PIECE && isfinite(to_s); i++) {
+        slope = greater(
+            slope,
+            fabs(curve_point(curve, lerp(from_s, to_s, (i + 0.5) / PROBES_PER_PIECE)).slope));
+    }
+    return slope;
+}
+
+/** The part of a stretch that lies within the scene. */
+static double length_within_s(const SlowStretch *stretch, double duration_s) {
+    return lesser(stretch->to_s, duration_s) - greater(stretch->from_s, 0);
+}
+
+/**
+ * The longest stretch that is no steeper than `max_slope`. A curve of many pieces is judged as a
+ * whole, and may then give a steeper one.
+ */
+static SlowStretch find_slow_gain(const Curve *gain_db, double max_slope, double duration_s) {
+    const SlowStretch whole = {-INFINITY, INFINITY,
+                               gain_db->bounds.jump > 0 ? INFINITY : gain_db->bounds.slope};
+    SlowStretch longest = {0, 0, INFINITY};
+    SlowStretch current = {-INFINITY, 0, 0};
+    double time_s = curve_piece_end(gain_db, -MAX_LEAD_S);
+    for (int i = 0; i < MAX_GAIN_PIECES && whole.slope_db_per_s > max_slope && isfinite(time_s);
+         i++) {
+        const double end_s = curve_piece_end(gain_db, time_s);
+        const double slope = piece_slope(gain_db, time_s, end_s);
+        if (slope > max_slope) {
+            current.to_s = time_s;
+            longest = length_within_s(&current, duration_s) > length_within_s(&longest, duration_s)
+                          ? current
+                          : longest;
+            current = (SlowStretch){isfinite(end_s) ? end_s : time_s, 0, 0};
+        } else {
+            current.slope_db_per_s = greater(current.slope_db_per_s, slope);
+        }
+        if (isinf(end_s)) {
+            current.to_s = INFINITY;
+            return length_within_s(&current, duration_s) > length_within_s(&longest, duration_s)
+                       ? current
+                       : longest;
+        }
+        time_s = end_s;
+    }
+    return whole;
 }
 
 static double blur_s(const Layering *layering, int window) {
@@ -113,11 +170,13 @@ static void survey_gate(const Gate *gate, GateSurvey *survey) {
 }
 
 /** Returns false if the sound is too short to have a merged middle. */
-static bool plan_crossfades(const Voice *voice, double from_s, double to_s, MergedNoise *plan) {
+static bool plan_crossfades(const Voice *voice, const SlowStretch *gain, double from_s, double to_s,
+                            MergedNoise *plan) {
     const Layering *layering = &plan->layering;
     const double window_s = (double)layering->window[layering->count - 1] / layering->sample_rate;
     const double fade_s = SLOW_FADE_WINDOWS * window_s;
     GateSurvey survey = {fade_s, {-INFINITY, INFINITY}, {-INFINITY, INFINITY}, INFINITY};
+    survey_gate(&(Gate){gain->from_s, gain->to_s}, &survey);
     for (const GateList *link = voice->gates; link; link = link->outer) {
         survey_gate(&link->gate, &survey);
     }
@@ -145,10 +204,15 @@ bool merging_plan(const Chunk *chunk, const Voice *voice, double from_s, double 
     TRY(is_supported(chunk, voice) &&
         (voice->is_offset || schedule_needs_two_stage_noise(scene, voice)));
     TRY(isinf(voice->sound->begin_s) && isinf(voice->sound->end_s));
-    plan->spacing_s = steady_s(voice);
-    return choose_layering(scene, voice, &plan->layering) &&
-           blur_s(layering, layering->window[layering->count - 1]) <= plan->spacing_s &&
-           plan_crossfades(voice, from_s, to_s, plan);
+    TRY(choose_layering(scene, voice, &plan->layering));
+    const NoisePrimitive *noise = &voice->sound->noise;
+    const double longest_blur_s = blur_s(layering, layering->window[layering->count - 1]);
+    const SlowStretch gain =
+        find_slow_gain(&voice->source->gain_db, MAX_GAIN_STEP_DB / longest_blur_s,
+                       chunk_time_s(chunk, scene->frames));
+    plan->spacing_s = lesser(noise->at ? noise->steady_s : INFINITY,
+                             MAX_GAIN_STEP_DB / (gain.slope_db_per_s + 1e-30));
+    return longest_blur_s <= plan->spacing_s && plan_crossfades(voice, &gain, from_s, to_s, plan);
 }
 
 bool merging_make_way(const Gate *gate, MergedNoise *plan) {
