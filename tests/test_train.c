@@ -194,7 +194,22 @@ TEST(a_train_in_a_population_needs_a_speed) {
         "sound.sound|speed_kmh");
 }
 
-TEST_MAIN(CASE(a_car_has_the_sound_power_of_its_roughness_transfer_and_traction),
+/** The joints are part of the endless train, so they do not ring on into the loop's start. */
+TEST(a_train_in_a_loop_that_wraps_is_crossfaded_as_a_whole) {
+    static const char *const LOOPS[] = {"true", "'wrap'"};
+    Wave loops[2];
+    EACH(i, LOOPS) {
+        loops[i] =
+            render_source(3, text(AS("mono", ", 'sample_rate': 8000, 'loop': %s"), LOOPS[i]),
+                          "'sound': {'type': 'train', 'cars': 2, 'joint_spacing': 10}, 'position': "
+                          "{'pass_by': {'speed_kmh': 80, 'distance': 20, 'at': 2.5}}")
+                .channel[0];
+    }
+    assert_above(worst_snr(loops[1], loops[0]), 100);
+}
+
+TEST_MAIN(CASE(a_train_in_a_loop_that_wraps_is_crossfaded_as_a_whole),
+          CASE(a_car_has_the_sound_power_of_its_roughness_transfer_and_traction),
           CASE(a_train_idles_at_rest_and_follows_its_speed_curve),
           CASE(the_exposure_of_a_pass_is_that_of_a_line_of_dipoles),
           CASE(hard_ground_adds_the_3_db_of_the_standard_to_a_train_that_runs_on_it),

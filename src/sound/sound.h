@@ -280,6 +280,7 @@ typedef struct {
      * position. Standard quality searches their paths once, from there.
      */
     double centre_height_m;
+    bool stays_whole; /**< a loop that wraps treats all the parts alike, events included */
 } PartsPrimitive;
 
 /**

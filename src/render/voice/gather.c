@@ -35,7 +35,7 @@ static bool add_gate(Branch *branch, Gate gate, double start_s, bool is_slow) {
 static bool is_dropped(Branch *branch, Gate span) {
     const Sound *sound = branch->voice.sound;
     if (branch->chunk->wrap && branch->verdict == WRAP_UNDECIDED) {
-        const bool has_parts = sound->parts.list != NULL;
+        const bool has_parts = sound->parts.list && !sound->parts.stays_whole;
         const WrapCandidate candidate = {
             span, branch->has_own_end || (!has_parts && isfinite(sound->end_s)), has_parts,
             &branch->voice.source->gate, branch->merged_reach_s[0]};

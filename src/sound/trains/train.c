@@ -181,7 +181,7 @@ static bool read_train(Reader *reader, const Type *type, const cJSON *node,
     TRY_ALLOC(reader->scratch, consist.parts, max_cars * PARTS_PER_CAR + 1);
     TRY_ALLOC(reader->arena, consist.axles, max_cars * BOGIES_PER_CAR * AXLES_PER_BOGIE);
     TRY(add_cars(&consist) && (isnan(keys.joint_spacing_m) || add_joints(&consist)));
-    sound->level.is_set = true;
+    sound->level.is_set = sound->parts.stays_whole = true;
     sound->is_sustained = isnan(keys.joint_spacing_m);
     return mix_make(reader->arena, consist.parts, consist.part_count, sound);
 }
