@@ -228,18 +228,16 @@ TEST(adding_partials_matches_the_plain_kernel) {
     assert_levels_agree(run_stamp, 120);
 }
 
-TEST(whole_renders_agree_to_100_db_between_instruction_sets) {
+/** Compares one channel of a scene between all kernels. */
+static void assert_renders_agree(const char *scene, int channel) {
     const Kernels *kernels[4];
     const int count = kernels_available(kernels);
-    const char *scene = scene_text(0.5, AS("binaural", "") "'air': {},",
-                                   "{'sound': {'type': 'model', 'asset': 'sea'}, 'level_db': 90, "
-                                   "'size': 3, 'position': {'pass_by': {'speed': 30}}},"
-                                   "{" TONE(3000) ", 'position': [1, 2, 3]}");
-    const Wave best = render_text(scene).channel[1];
+
+    const Wave best = render_text(scene).channel[channel];
     double lowest_db = INFINITY;
     for (int i = 0; i < count; i++) {
         setenv("EARSHOT_KERNELS", kernels[i]->name, 1);
-        const double snr_db = worst_snr(render_text(scene).channel[1], best);
+        const double snr_db = worst_snr(render_text(scene).channel[channel], best);
         assert_above(snr_db, 100);
         lowest_db = lesser(lowest_db, snr_db);
     }
@@ -248,10 +246,29 @@ TEST(whole_renders_agree_to_100_db_between_instruction_sets) {
     assert_below(lowest_db, 200);
 }
 
+TEST(whole_renders_agree_to_100_db_between_instruction_sets) {
+    assert_renders_agree(scene_text(0.5, AS("binaural", "") "'air': {},",
+                                    "{'sound': {'type': 'model', 'asset': 'sea'}, 'level_db': 90, "
+                                    "'size': 3, 'position': {'pass_by': {'speed': 30}}},"
+                                    "{" TONE(3000) ", 'position': [1, 2, 3]}"),
+                                    1);
+}
+
+TEST(a_merged_vehicle_in_third_order_agrees_to_100_db_between_instruction_sets) {
+    const char *top = "'earshot': 2, 'ground': 'asphalt', 'listener': {'position': [0, 0, 1.5]}, "
+                      "'walls': {'from': [-2, -90], 'to': [-2, 90], 'height': 9}," AS(
+                          "ambisonics", ", 'order': 3, 'sample_rate': 12000");
+    assert_renders_agree(scene_text(1, top,
+                                    "{'sound': {'type': 'vehicle'}, 'position': {'pass_by': "
+                                    "{'speed': 20, 'distance': 7}}}"),
+                         9);
+}
+
 TEST_MAIN(CASE(waveform_kernels_match_the_plain_kernels),
           CASE(noise_shaping_matches_the_plain_kernel), CASE(random_numbers_match_the_plain_kernel),
           CASE(mixing_and_blending_match_the_plain_kernels),
           CASE(hrtf_filtering_matches_the_plain_kernels),
           CASE(noise_of_a_given_covariance_matches_the_plain_kernels),
           CASE(adding_partials_matches_the_plain_kernel),
+          CASE(a_merged_vehicle_in_third_order_agrees_to_100_db_between_instruction_sets),
           CASE(whole_renders_agree_to_100_db_between_instruction_sets))

@@ -12,7 +12,8 @@
 #include "spatial/panner.h"
 #include "synth/inverse_fft.h"
 
-/** `values` holds the rows of Kernels.add_cross_spectra, and then any entries × entries matrix. */
+/** `values` holds the rows of Kernels.add_cross_spectra, and then any entries × entries matrix.
+ * That is of doubles, since factoring it magnifies rounding errors. */
 typedef struct {
     float *values;
     int entries, bins;
@@ -28,12 +29,16 @@ int covariance_floats(int entries, int bins);
 
 void covariance_copy(const Covariance *from, float *values);
 
+/** Writes the covariance at `fraction` of the way from `ends[0]` to `ends[1]`. */
+void covariance_interpolate(const Kernels *kernels, const Covariance ends[2], float fraction,
+                            const Covariance *to);
+
 /** Adds one signal, given as a spectrum for each entry. Clears the first `bins` of `signal`. */
 void covariance_add_signal(const Kernels *kernels, const Covariance *covariance,
                            const Spectra *signal, int bins);
 
 /** Tells the covariance of a path with this energy, and this gain in each entry. */
-void covariance_add_direction(const Covariance *covariance, const float *gains, float energy);
+void covariance_add_direction(const Covariance *covariance, const float *gains, double energy);
 
 /** Scratch for drawing noise of one window length. */
 typedef struct {
@@ -41,7 +46,8 @@ typedef struct {
     float *ones;
     Spectra streams;     /**< one for each entry */
     Spectra independent; /**< those from which they are mixed */
-    float *matrix, *gains;
+    double *matrix, *columns;
+    float *gains;
 } CovarianceSampler;
 
 bool covariance_sampler_open(Arena *arena, const InverseFft *inverse, int entries,

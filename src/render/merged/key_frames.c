@@ -149,18 +149,16 @@ static void refine_keys(const KeyFrames *keys, KeyLayer *layer, Tier tier, int s
         if (!needs_key(grid, key) || (longer > 0 && key % longer == 0)) {
             continue;
         }
-        float *values = covariance_at(keys, layer, tier, key).values;
+        const Covariance covariance = covariance_at(keys, layer, tier, key);
         if (longer == 0 && block_span == 0) {
-            memset(values, 0, (size_t)floats * sizeof *values);
+            memset(covariance.values, 0, (size_t)floats * sizeof(float));
             continue;
         }
         Covariance ends[2];
         const float fraction =
             longer > 0 ? ends_around(keys, layer, tier, longer, key, ends)
                        : ends_around(keys, layer, TIER_BLOCK, block_span, offset + key, ends);
-        keys->chunk->kernels->weighted_sum(
-            (const float *[]){ends[0].values, ends[1].values, ends[1].values},
-            (float[]){1 - fraction, fraction, 0}, 0, floats, values);
+        covariance_interpolate(keys->chunk->kernels, ends, fraction, &covariance);
     }
 }
 

@@ -211,7 +211,7 @@ static void add_to_channels(const Slots *slots, Vec3 direction, const double gai
         const double energy = kernels->scale_and_measure(1, bins, from.re).energy +
                               kernels->scale_and_measure(1, bins, from.im).energy;
         covariance_add_direction(slots->covariance, panned,
-                                 (float)((square(gains[0]) + square(gains[1])) * energy));
+                                 (square(gains[0]) + square(gains[1])) * energy);
     }
 }
 
