@@ -70,7 +70,7 @@ foreach name : scripts
     args: ['-B', files('test_' + name + '.py'), command],
     protocol: 'tap',
     env: {'SOFA': get_option('default_sofa')},
-    depends: library,
+    depends: [library, python_package],
     priority: 1,
     timeout: 600,
   )
