@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from support import releases
-from support.compatibility import output_breaks, schema_breaks
+from support.compatibility import output_breaks, package_breaks, schema_breaks
 from support.tap import ROOT, main, run, tests_in
 
 # Each release, with the SHA-256 of its SHA256SUMS. An entry never changes.
@@ -83,6 +83,14 @@ def client_works(release, root):
                        releases.observe_client(release, root / "include"))
 
 
+def python_client_works(release):
+    check_observations(expected(release, "python-client"), releases.observe_python_client(release))
+
+
+def python_names_are_kept(release):
+    assert_none(package_breaks(expected(release, "package"), releases.observe_package()))
+
+
 def prototypes_are_kept(release):
     """C allows a function to be declared again only with a compatible type."""
     header = (release / "include/earshot/earshot.h").read_text()
@@ -107,22 +115,19 @@ def shipped_models_are_kept(release):
         assert releases.sha256(ROOT / "assets" / name) == digest, name
 
 
-def settable_names(node, prefix=""):
-    """Yields the names in a scene that scripts can set: its parameters and its named sources."""
-    yield from (f"{prefix}${name}" for name in node.get("parameters", ()))
-    for source in node.get("sources", ()):
-        if "name" in source:
-            yield prefix + source["name"]
-            yield from settable_names(source, f"{prefix}{source['name']}.")
+def released_examples(release):
+    """Release 1.0 stored its examples whole, and later releases store only the names in them."""
+    whole = {path.stem: releases.settable_names(json.loads(path.read_text()))
+             for path in (release / "examples").glob("*.json")}
+    return whole or expected(release, "examples")
 
 
 def examples_keep_their_names(release):
-    listed = [line.split()[0] for line in run("earshot", "example").splitlines()]
-    for path in (release / "examples").glob("*.json"):
-        assert path.stem in listed, path.stem
-        old, new = json.loads(path.read_text()), json.loads(run("earshot", "example", path.stem))
-        lost = set(settable_names(old)) - set(settable_names(new))
-        assert not lost, f"{path.stem} lost {sorted(lost)}"
+    new = releases.observe_examples()
+    for example, names in released_examples(release).items():
+        assert example in new, example
+        lost = set(names) - set(new[example])
+        assert not lost, f"{example} lost {sorted(lost)}"
 
 
 def test_every_release_folder_has_a_digest():
@@ -144,9 +149,13 @@ def tests_of(release):
         "the client works with the released header": partial(client_works, root=release),
         "the client works with the current header": partial(client_works, root=ROOT),
         "scene keys keep their forms, ranges, choices and defaults": scene_keys_are_kept,
-        "shipped models keep their contents": shipped_models_are_kept,
         "examples keep their names, sources and parameters": examples_keep_their_names,
     }
+    if (release / "expected/assets.json").exists():
+        tests["shipped models keep their contents"] = shipped_models_are_kept
+    if (release / "client.py").exists():
+        tests["the Python package keeps its names and signatures"] = python_names_are_kept
+        tests["the Python client works"] = python_client_works
     for group in releases.command_groups(release):
         tests[f"the {group} commands give the same results"] = partial(commands_work, group=group)
     for scene in releases.scenes_of(release):

@@ -5,17 +5,30 @@ import re
 from decimal import Decimal
 
 # Measured figures may round the other way on another instruction set.
-MEASURED_FIELD = re.compile(r".*_(db|dba|dbfs|deg|m)|lufs|condition")
+MEASURED_FIELD = re.compile(r".*_(db|dba|dbfs|deg|m|sone|acum|asper|vacil)|lufs|condition|annoyance"
+                            r"|unmatched|match_target|(tnr|pr)_frequency_hz")
 FRACTION = re.compile(r"-?\d+\.\d+")
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 # These digests depend on the version or the instruction set.
-DIGEST_FIELDS = ("sha256", "recipe")
+DIGEST_FIELDS = ("sha256", "recipe", "labels_sha256", "stems_sha256")
+PROSE_FIELDS = ("message", "text")
+
+
+def is_rounding_noise(field, value):
+    """A difference below compare's default tolerance depends on the instruction set."""
+    return field in ("difference_db", "remainder_db") and (value is None or float(value) < -80)
 
 
 def same_value(field, old, new):
+    if is_rounding_noise(field, old):
+        return is_rounding_noise(field, new)
     if field in DIGEST_FIELDS:
         return bool(re.fullmatch(r"[0-9a-f]+", new))
+    if field in PROSE_FIELDS:
+        return type(old) is type(new)
+    if field == "elapsed_s":
+        return bool(NUMBER.fullmatch(str(new)))
     if FRACTION.fullmatch(str(old)) and NUMBER.fullmatch(str(new)):
         last_digit = Decimal(1).scaleb(Decimal(old).as_tuple().exponent)
         slack = last_digit if MEASURED_FIELD.fullmatch(field) else 0
@@ -50,6 +63,32 @@ def output_breaks(old, new, place="", field=""):
             yield from output_breaks(old_item, new_item, f"{place}/{index}", field)
     elif not same_value(field, old, new):
         yield f"{place}: was {old!r}, and is {new!r}"
+
+
+def parameter_breaks(old, new):
+    """Compares two signatures. A later one must take every call that the earlier one took."""
+    def positional(parameters):
+        return [name for name, (kind, _) in parameters.items() if kind.startswith("POSITIONAL")]
+
+    if positional(new)[:len(positional(old))] != positional(old):
+        yield f"took {positional(old)} by position, and takes {positional(new)}"
+    for name, (kind, default) in old.items():
+        new_kind, new_default = new.get(name, (None, None))
+        widened = new_kind == "POSITIONAL_OR_KEYWORD" and kind.endswith("_ONLY")
+        if (new_kind != kind and not widened) or default not in (None, new_default):
+            yield f"{name} was {old[name]}, and is {new.get(name)}"
+    for name, (kind, default) in new.items():
+        if name not in old and default is None and not kind.startswith("VAR"):
+            yield f"now requires {name}"
+
+
+def package_breaks(old, new):
+    """Compares the names of two Python packages, each with its parameters if it has any."""
+    for name, parameters in old.items():
+        if name not in new or (parameters is None) != (new[name] is None):
+            yield f"{name}: is missing, or of another kind"
+        elif parameters is not None:
+            yield from (f"{name}: {text}" for text in parameter_breaks(parameters, new[name]))
 
 
 def forms(node, schema):
@@ -91,6 +130,9 @@ def form_breaks(old, new):
     for key in ("default", "const", "x-unit"):
         if key in old and old[key] != new.get(key):
             yield f"{key} was {old[key]!r}, and is {new.get(key)!r}"
+    for version, default in old.get("x-default-by-version", {}).items():
+        if default != (later := new.get("x-default-by-version", {}).get(version)):
+            yield f"the default of version {version} was {default!r}, and is {later!r}"
     for key, sign in (("minimum", -1), ("minItems", -1), ("maximum", 1), ("maxItems", 1)):
         if key in new and (key not in old or sign * new[key] < sign * old[key]):
             yield f"{key} was {old.get(key)}, and is {new[key]}"

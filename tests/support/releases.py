@@ -2,17 +2,23 @@
 
 import csv
 import hashlib
+import importlib
+import inspect
 import json
 import re
+import shlex
 import shutil
 import struct
 import subprocess
+import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 from support.tap import BUILD, run
 
 AUDIO_SUFFIXES = {".wav", ".rf64", ".flac", ".caf", ".aiff"}
 LIBRARY = BUILD / "libearshot.so"
+PACKAGE = BUILD / "python"
 
 
 def sha256(path):
@@ -44,6 +50,15 @@ def command_groups(release):
 def parse_json(text):
     """Keeps each fraction as text, so that the number of its decimals is known."""
     return json.loads(text, parse_float=str)
+
+
+def shape_of(value):
+    """Returns a JSON value with each number replaced by a word."""
+    if isinstance(value, dict):
+        return {key: shape_of(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return [shape_of(item) for item in value]
+    return "a number" if type(value) in (int, float) else value
 
 
 def observe_levels(audio):
@@ -82,6 +97,11 @@ def observe_file(path):
         return {"is_model": "earshot_model" in json.loads(path.read_text())}
     if path.suffix == ".png":
         return {"is_png": path.read_bytes().startswith(b"\x89PNG")}
+    if path.suffix == ".xml":
+        return {"cases": {case.get("name"): [child.tag for child in case]
+                          for case in ElementTree.parse(path).iter("testcase")}}
+    if path.suffix in (".ogg", ".opus"):  # Their samples depend on the codec's version.
+        return {"codec": re.search(rb"vorbis|Opus", path.read_bytes())[0].decode()}
     return {"is_empty": path.stat().st_size == 0}
 
 
@@ -93,6 +113,10 @@ def observe_command(line, folder):
     seen = {"status": done.returncode}
     if done.returncode:
         seen["explains"] = bool(done.stdout + done.stderr)
+        if "--json" in words and done.stdout:
+            seen["json"] = parse_json(done.stdout)
+    elif line.endswith("# estimates"):
+        seen["json"] = shape_of(json.loads(done.stdout))
     elif "--json" in words:
         seen["json"] = parse_json(done.stdout)
     elif "--csv" in words:
@@ -109,8 +133,9 @@ def observe_command(line, folder):
 def observe_commands(release, lines):
     """Runs shell lines in ./work, a copy of a release's inputs. Observes them and the new files."""
     work = Path("work")
-    for folder in ("inputs", "models", "rig", "scenes", "study"):
-        shutil.copytree(release / folder, work / folder, copy_function=shutil.copyfile)
+    for folder in ("inputs", "models", "rig", "scenes", "study", "suite"):
+        if (release / folder).exists():
+            shutil.copytree(release / folder, work / folder, copy_function=shutil.copyfile)
     inputs = files_in(work)
     commands = {line: observe_command(line, work) for line in lines}
     files = {name: observe_file(work / name) for name in sorted(files_in(work) - inputs)}
@@ -122,6 +147,53 @@ def observe_client(release, include_folder):
     run("cc", "-std=c11", "-Werror=implicit-function-declaration", "-I", include_folder,
         release / "client.c", LIBRARY, f"-Wl,-rpath,{BUILD}", "-o", "client")
     return observe_commands(release, ["../client"])
+
+
+def observe_python_client(release):
+    """Runs a release's Python client on the build's package."""
+    words = ["env", f"PYTHONPATH={PACKAGE}", sys.executable, "-B", str(release / "client.py")]
+    Path("client").write_text(f"#!/bin/sh\nexec {shlex.join(words)}\n")
+    Path("client").chmod(0o755)
+    return observe_commands(release, ["../client"])
+
+
+def parameters_of(value):
+    """Returns the kind and the default of each parameter, or None for what is not a function."""
+    if not inspect.isfunction(value):
+        return None
+    return {name: [each.kind.name, None if each.default is each.empty else repr(each.default)]
+            for name, each in inspect.signature(value).parameters.items()}
+
+
+def observe_package():
+    """Returns the Python package's public names, and the members that its classes define."""
+    sys.path.insert(0, str(PACKAGE))
+    package = importlib.import_module("earshot")
+    names = {}
+    for name in package.__all__:
+        value = getattr(package, name)
+        names[name] = parameters_of(value)
+        for base in getattr(value, "__mro__", ()):
+            if base.__module__.startswith("earshot"):
+                names |= {f"{name}.{member}": parameters_of(getattr(value, member, None))
+                          for member in [*vars(base), *inspect.get_annotations(base)]
+                          if member == "__init__" or not member.startswith("_")}
+    return names
+
+
+def settable_names(node, prefix=""):
+    """Yields the names in a scene that scripts can set: its parameters and its named sources."""
+    yield from (f"{prefix}${name}" for name in node.get("parameters", ()))
+    for source in node.get("sources", ()):
+        if "name" in source:
+            yield prefix + source["name"]
+            yield from settable_names(source, f"{prefix}{source['name']}.")
+
+
+def observe_examples():
+    names = [line.split()[0] for line in run("earshot", "example").splitlines()]
+    return {name: list(settable_names(json.loads(run("earshot", "example", name))))
+            for name in names}
 
 
 def observe_library():
