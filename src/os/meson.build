@@ -1,5 +1,6 @@
 os_sources = files(
   'atomic_file.c',
+  'huge_pages.c',
   'file_system.c',
   'locale.c',
   'process.c',

@@ -1,5 +1,6 @@
 #include "render/render.h"
 
+#include "os/huge_pages.h"
 #include "os/threads.h"
 #include "render/worker.h"
 
@@ -80,7 +81,8 @@ static bool plan_run(Arena *arena, Run *run) {
     run->slot_count = run->threads > 1 ? SLOTS_PER_THREAD * run->threads : 1;
     TRY_ALLOC(arena, run->slots, run->slot_count);
     for (int i = 0; i < run->slot_count; i++) {
-        TRY_ALLOC(arena, run->slots[i].samples, run->max_chunk_samples * channels);
+        TRY(run->slots[i].samples =
+                arena_alloc_dense(arena, (size_t)run->max_chunk_samples * (size_t)channels));
     }
     return kernels_choose(&run->kernels, arena->diagnostics) &&
            space_open(arena, job, run->max_chunk_samples,

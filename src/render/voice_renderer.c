@@ -1,5 +1,6 @@
 #include "render/voice_renderer.h"
 
+#include "os/huge_pages.h"
 #include "os/system.h"
 
 #include <stdlib.h>
@@ -25,7 +26,7 @@ bool voice_renderer_open(Arena *arena, const Scene *scene, const Kernels *kernel
                      .voices.item_size = sizeof(Voice),
                      .voice_arena.diagnostics = arena->diagnostics};
     TRY(arena_adopt(arena, *renderer, release));
-    TRY_ALLOC(arena, chunk->samples.values, stride * (size_t)channels);
+    TRY(chunk->samples.values = arena_alloc_dense(arena, stride * (size_t)channels));
     TRY_ALLOC(arena, chunk->ground, 1);
     return ground_table_open(arena, &scene->environment, chunk->ground);
 }

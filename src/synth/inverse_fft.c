@@ -16,12 +16,20 @@ bool inverse_fft_open(Arena *arena, int window, const Kernels *kernels, InverseF
     return fft_plan(arena, window, FFT_PACKED_INVERSE, &inverse->fft);
 }
 
-bool spectra_open(Arena *arena, int window, int margin, int count, Spectra *spectra) {
+size_t spectra_floats(int window, int margin, int count) {
     // The padding also keeps the rows from mapping to the same few cache sets.
-    const size_t row = (size_t)window / 2 + ROW_STEP + 2 * (size_t)margin;
+    return 2 * ((size_t)window / 2 + ROW_STEP + 2 * (size_t)margin) * (size_t)count;
+}
+
+Spectra spectra_within(float *values, int window, int margin, int count) {
+    const size_t stride = spectra_floats(window, margin, 1);
+    return (Spectra){values + margin, values + stride / 2 + margin, stride, count};
+}
+
+bool spectra_open(Arena *arena, int window, int margin, int count, Spectra *spectra) {
     float *values = NULL;
-    TRY_ALLOC(arena, values, 2 * row * (size_t)count);
-    *spectra = (Spectra){values + margin, values + row + margin, 2 * row, count};
+    TRY_ALLOC(arena, values, spectra_floats(window, margin, count));
+    *spectra = spectra_within(values, window, margin, count);
     return true;
 }
 

@@ -24,6 +24,10 @@ bool inverse_fft_open(Arena *arena, int window, const Kernels *kernels, InverseF
  */
 bool spectra_open(Arena *arena, int window, int margin, int count, Spectra *spectra);
 
+/** The floats that such spectra take, and their layout in memory that the caller has allocated. */
+size_t spectra_floats(int window, int margin, int count);
+Spectra spectra_within(float *values, int window, int margin, int count);
+
 /**
  * Transforms `spectrum` into `window` samples, without scaling, and clears it for the next frame.
  * The bins from `used_bins`, a multiple of ROW_STEP, must already be 0. Returns false, and writes

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "math/phasor.h"
+#include "os/huge_pages.h"
 
 /** The motif table has this many rows per bin of frequency offset. */
 enum { MOTIF_STEPS = 256 };
@@ -37,10 +38,16 @@ bool partial_motifs_open(Arena *arena, const float **motifs) {
     return true;
 }
 
-bool partial_bus_open(Arena *arena, const InverseFft *inverse, const float *motifs, int channels,
-                      PartialBus *bus) {
-    *bus = (PartialBus){.inverse = inverse, .motifs = motifs};
-    return spectra_open(arena, inverse->window, ROW_STEP, channels, &bus->sums);
+bool partial_buses_open(Arena *arena, const InverseFft *inverse, const float *motifs, int channels,
+                        int count, PartialBus *buses) {
+    const size_t floats = spectra_floats(inverse->window, ROW_STEP, channels);
+    float *values = arena_alloc_dense(arena, floats * (size_t)count);
+    for (size_t i = 0; values && i < (size_t)count; i++) {
+        buses[i] =
+            (PartialBus){inverse, motifs,
+                         spectra_within(values + i * floats, inverse->window, ROW_STEP, channels)};
+    }
+    return values != NULL;
 }
 
 /**

@@ -36,9 +36,9 @@ typedef struct {
  */
 bool partial_motifs_open(Arena *arena, const float **motifs);
 
-/** Allocates an empty bus. `inverse` and `motifs` must outlive it. */
-bool partial_bus_open(Arena *arena, const InverseFft *inverse, const float *motifs, int channels,
-                      PartialBus *bus);
+/** Allocates `count` empty buses. `inverse` and `motifs` must outlive them. */
+bool partial_buses_open(Arena *arena, const InverseFft *inverse, const float *motifs, int channels,
+                        int count, PartialBus *buses);
 
 /**
  * Adds amplitude · sin(2π · cycles) to each channel, times that channel's complex gain. `gains_im`

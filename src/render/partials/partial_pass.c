@@ -56,10 +56,10 @@ static bool workspace_open(const Chunk *chunk, const float *motifs, int window,
     workspace->hop = window / PARTIAL_OVERLAP;
     workspace->group_size = (int)clamp((double)GROUP_FLOATS / window / channels, 1, MAX_GROUP);
     TRY(inverse_fft_open(arena, window, chunk->kernels, &workspace->inverse));
-    for (int i = 0; i < workspace->group_size; i++) {
-        TRY(partial_bus_open(arena, &workspace->inverse, motifs, channels, &workspace->shared[i]));
-    }
-    TRY(partial_bus_open(arena, &workspace->inverse, motifs, channels, &workspace->single_voice));
+    TRY(partial_buses_open(arena, &workspace->inverse, motifs, channels, workspace->group_size,
+                           workspace->shared) &&
+        partial_buses_open(arena, &workspace->inverse, motifs, channels, 1,
+                           &workspace->single_voice));
     TRY_ALLOC(arena, workspace->samples, window);
     TRY(per_sample_gain_open(arena, window, &workspace->sample_gains));
     *opened = workspace;

@@ -96,8 +96,8 @@ static bool partial_workspace_open(const Chunk *chunk, int window, EmissionBuffe
     EmissionPartials *workspace = emission->partials;
     if (!workspace->samples[at]) {
         TRY(inverse_fft_open(arena, window, chunk->kernels, &workspace->inverses[at]));
-        TRY(partial_bus_open(arena, &workspace->inverses[at], workspace->motifs, 1,
-                             &workspace->buses[at]));
+        TRY(partial_buses_open(arena, &workspace->inverses[at], workspace->motifs, 1, 1,
+                               &workspace->buses[at]));
         TRY_ALLOC(arena, workspace->samples[at], window);
     }
     return true;

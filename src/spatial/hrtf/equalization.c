@@ -1,5 +1,7 @@
 #include "spatial/hrtf/equalization.h"
 
+#include "os/huge_pages.h"
+
 /** Limits the boost to 30 dB, for frequencies at which a set holds nothing but noise. */
 #define MIN_REFERENCE_POWER 1e-3
 
@@ -31,7 +33,7 @@ bool hrtf_equalize(Arena *arena, Arena *scratch, Equalization equalization, Hrtf
     float *equalized = NULL;
     TRY_ALLOC(scratch, power, bins);
     TRY_ALLOC(scratch, gains, bins);
-    TRY_ALLOC(arena, equalized, rows * bins);
+    TRY(equalized = arena_alloc_dense(arena, rows * bins));
     TRY(hrtf_diffuse_power(scratch, hrtf, power));
     if (equalization == EQUALIZATION_FREE_FIELD) {
         take_frontal_power(hrtf, power);
