@@ -11,11 +11,11 @@
  * The middle key may lie this far from the line between the outer two, relative to the gain. The
  * parabola's own error is several times less. A weak partial may stray further, in proportion.
  */
-#define MAX_BEND 0.03F
-#define MAX_WEAK_BEND 0.2F
+#define MAX_BEND 0.015F
+#define MAX_WEAK_BEND 0.15F
 
 /** The outer keys may differ by this many times as much, since an S-shaped change has no bend. */
-#define CHANGE_PER_BEND 15.0F
+#define CHANGE_PER_BEND 25.0F
 
 /** Overlapping frames smooth a gain. Subtracting this times its second difference undoes that. */
 #define CURVATURE_CORRECTION ((float)(square(PARTIAL_WINDOW_SIGMA * PARTIAL_OVERLAP) / 2))

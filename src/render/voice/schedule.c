@@ -15,15 +15,15 @@ enum { WINDOW_RANGE = 64, MIN_WINDOW_RATIO = 4 };
  */
 typedef struct {
     int window_ratio; /**< of one choice of window to the next */
-    double chirp_rad, curvature_rad, jump_rad, rotation_rad, gain_nepers;
+    double chirp_rad, curvature_rad, jump_rad, rotation_rad, bass_rotation_rad, gain_nepers;
 } BlurLimits;
 
-/** Each limit keeps the error about 70 dB below the signal, or for standard quality about 50 dB. */
-static const BlurLimits EXACT_LIMITS = {4, 0.015, 0.002, 0.02, 0.0064, 0.01};
-static const BlurLimits STANDARD_LIMITS = {2, 0.15, 0.02, 0.06, 0.1, 0.03};
+/** Each limit keeps the error about 70 dB below the signal, or for standard quality about 45 dB. */
+static const BlurLimits EXACT_LIMITS = {4, 0.015, 0.002, 0.02, 0.0064, 0.0064, 0.01};
+static const BlurLimits STANDARD_LIMITS = {2, 0.15, 0.02, 0.06, 0.025, 0.1, 0.03};
 
-/** Up to this frequency, the phase at an ear changes by about as much as the direction does. */
-#define SLOW_ITD_HZ 700
+/** Above this frequency, the limit on rotation falls from that for the bass. */
+#define SLOW_ITD_HZ 450
 
 /** An exponential decay is smooth, so the frame's correction tracks a much larger change. */
 #define MAX_DECAY_NEPERS 0.1
@@ -81,8 +81,8 @@ static bool tracks_direction(const Scene *scene, const Voice *voice, const Motio
     }
     // The phases at the ears turn faster than the direction, in proportion to the frequency.
     const double highest_hz = voice->sound->partials.hz.high * voice->instant.pitch;
-    const double max_rad = clamp(limits->rotation_rad * SLOW_ITD_HZ / highest_hz,
-                                 EXACT_LIMITS.rotation_rad, limits->rotation_rad);
+    const double max_rad = clamp(limits->bass_rotation_rad * SLOW_ITD_HZ / highest_hz,
+                                 limits->rotation_rad, limits->bass_rotation_rad);
     return rad_per_s * blur_s <= max_rad && !(jumps && is_long_window);
 }
 
