@@ -13,6 +13,7 @@ from support.tap import ROOT, main, run, tests_in
 # Each release, with the SHA-256 of its SHA256SUMS. An entry never changes.
 RELEASES = {
     "1.0": "4e0b96a680c63b4629821a4aa575b6f3d7ad66a73795f3e6b28c940135f4f3e6",
+    "1.1": "248f32cc1a6b545568586f955c74c050306f33d95a45282cd3aaa0acfe5cdd8f",
 }
 
 FOLDER = ROOT / "tests/released"
