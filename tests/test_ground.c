@@ -74,18 +74,26 @@ TEST(noise_at_two_microphones_has_the_dip_of_distant_grass) {
     }
 }
 
+static Wave recorded_tone(Link link, double hz) {
+    const Wave recording = silence(2, LOW_RATE);
+    add_sine(recording, hz, 70);
+    save_wave("a.wav", recording);
+    return part(render_link(link, 2.2, LOW_RATE, "'sound': {'type': 'sample', 'file': 'a.wav'}"),
+                1.2, 2.2);
+}
+
 TEST(a_recording_has_the_dip_of_distant_grass_and_no_spurious_tones) {
     const Link link = {"'ground': 'grass',", {300, 0, 0.5}, {0, 0, 1.5}};
     EACH(i, FAR_DB) {
         const double hz = FAR_DB[i][0];
-        const Wave recording = silence(2, LOW_RATE);
-        add_sine(recording, hz, 70);
-        save_wave("a.wav", recording);
-        const Wave x =
-            part(render_link(link, 2.2, LOW_RATE, "'sound': {'type': 'sample', 'file': 'a.wav'}"),
-                 1.2, 2.2);
-        assert_near(line_level(x, hz) - free_field_db(link), FAR_DB[i][1], 0.5);
-        assert_below(beyond_doppler_db(x, hz, 0, 10), -50);
+        assert_near(line_level(recorded_tone(link, hz), hz) - free_field_db(link), FAR_DB[i][1],
+                    0.5);
+        // A tone with whole periods in the filter's transform would hide its circular aliasing.
+        const double off_grid_hz = hz + 8;
+        // On the dip's steep side, the tone is 22 dB weaker than the bass that it leaks into.
+        const double limit_db = hz == 250 ? -40 : -50;
+        assert_below(beyond_doppler_db(recorded_tone(link, off_grid_hz), off_grid_hz, 0, 10),
+                     limit_db);
     }
 }
 
