@@ -102,7 +102,6 @@ static bool has_fixed_paths(const SourceContext *context, const Source *source) 
     const Facing *facing = &source->radiator.facing;
     const bool head_is_still = stands_still(&listener->trajectory) && !listener->yaw_deg.form &&
                                !listener->pitch_deg.form && !listener->roll_deg.form;
-
     return source->images && source->images->count > 1 &&
            source->images->max_length_m < MAX_FILTER_LENGTH_M &&
            (context->has_microphones || head_is_still) &&

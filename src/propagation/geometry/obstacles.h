@@ -34,7 +34,6 @@ typedef struct {
     double length_m, height_m;
     const Material *material;
     int roof; /**< shared by touching buildings of one height; NO_ROOF for a thin wall */
-
     int next; /**< the next panel that is connected to it; the last leads back to the first */
 } Panel;
 

@@ -68,7 +68,6 @@ static double part_spacing_s(const Scene *scene, const Voice *voice, const doubl
 static int choose_span(const KeyFrames *keys, Tier tier, const NoisePaths *paths) {
     const int size = keys->sizes[tier];
     const double span_s[] = {key_time_s(keys, tier, 0), key_time_s(keys, tier, size)};
-
     bool sounds = false;
     bool fades = false;
     for (const Voice *voice = paths->voices; voice < paths->voices + paths->count; voice++) {

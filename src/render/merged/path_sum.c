@@ -58,7 +58,6 @@ bool path_sum_open(const Chunk *chunk, PathSum *sum) {
 bool path_sum_layer_open(const Chunk *chunk, int window, PathSumLayer *layer) {
     Arena *arena = chunk->arena;
     const Output *output = &chunk->scene->output;
-
     const int entries = covariance_entries(&output->panner);
     layer->window = window;
     for (int i = 0; i < RECENT_HRTFS && output->panner.hrtf; i++) {
@@ -67,7 +66,6 @@ bool path_sum_layer_open(const Chunk *chunk, int window, PathSumLayer *layer) {
     return air_filter_open(arena, &chunk->scene->environment.air, chunk->kernels, window,
                            output->sample_rate, &layer->air) &&
            path_filter_open(arena, chunk->kernels, window, output->sample_rate, &layer->filter) &&
-
            spectra_open(arena, window, ROW_STEP, ROWS, &layer->rows) &&
            spectra_open(arena, window, 0, entries, &layer->slots[0]) &&
            spectra_open(arena, window, 0, entries, &layer->slots[1]);

@@ -17,7 +17,6 @@ static bool open_segments(Arena *arena, NoiseHrtf *hrtf) {
 
 bool noise_hrtf_open(Arena *arena, const Output *output, const Kernels *kernels, int window,
                      NoiseHrtf *hrtf) {
-
     *hrtf = (NoiseHrtf){output->panner.hrtf, kernels, window, PI * output->sample_rate / window};
     for (int ear = 0; ear < 2; ear++) {
         TRY_ALLOC(arena, hrtf->measured[ear], hrtf->set->stride);
@@ -46,7 +45,6 @@ static ExcessPhase blend_excess_phase(const NoiseHrtf *hrtf, const HrtfBlend *bl
     }
     float nodes[EXCESS_PHASE_STRIDE];
     hrtf->kernels->weighted_sum(rows, blend->weight, 0, EXCESS_PHASE_STRIDE, nodes);
-
     bins = (int)lesser_count(bins, row_length(EXCESS_PHASE_BINS * hrtf->window / set->window));
     if (hrtf->segments) {
         const Spectrum row = {hrtf->excess_phase, hrtf->excess_phase};

@@ -14,7 +14,6 @@ enum { MIN_APPROACH_PROBES = 32, MAX_APPROACH_PROBES = 256 };
 typedef struct {
     Chunk *chunk;
     double reach_s[2], merged_reach_s[2]; /**< as in Leaf */
-
     Voice voice;
     Gate span;        /**< the intersection of all gates so far */
     bool has_own_end; /**< one of those gates is a part's, and closes */
@@ -158,7 +157,6 @@ static bool visit_part(void *parent, const Part *part) {
     }
     TRY(add_gate(&branch, part->gate, voice->start_s, part->has_slow_gate));
     branch.has_own_end |= isfinite(part->gate.to_s);
-
     voice->sound = part->sound;
     if (part->directivity && !voice->source->radiator.ignores_parts) {
         voice->directivity = part->directivity;
@@ -196,7 +194,6 @@ bool chunk_add_source(Chunk *chunk, const Source *source) {
                   .nearest_m = source->nearest_m,
                   .highest_m = source->max_height_m},
         .span = OPEN_GATE,
-
     };
     path_voices_emission_span(chunk, &branch.voice, false, branch.reach_s);
     memcpy(branch.merged_reach_s, branch.reach_s, sizeof branch.reach_s);

@@ -27,7 +27,6 @@ static double own_turning_rate(const Scene *scene, const Source *source) {
                                  listener->roll_deg.bounds.slope +
                                  source->width_deg.bounds.slope / 2 +
                                  source->vertical_width_deg.bounds.slope / 2;
-
     const double jump_deg = listener->yaw_deg.bounds.jump + listener->pitch_deg.bounds.jump +
                             listener->roll_deg.bounds.jump + source->width_deg.bounds.jump +
                             source->vertical_width_deg.bounds.jump;

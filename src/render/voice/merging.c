@@ -128,7 +128,6 @@ static bool choose_layering(const Scene *scene, const Voice *voice, Layering *la
         TRY(first >= 0 && first + i < MAX_LAYERS &&
             layering->window[i] == merged_window(rate, first + i));
     }
-
     for (int i = 0; first + i + 1 < MAX_LAYERS; i++) {
         const double bin_hz = (double)rate / layering->window[i];
         const int longer = merged_window(rate, first + i + 1);
@@ -218,7 +217,6 @@ bool merging_plan(const Chunk *chunk, const Voice *voice, double from_s, double 
 bool merging_make_way(const Gate *gate, MergedNoise *plan) {
     TRY(isinf(plan->others[0].to_s) && isinf(plan->others[1].from_s));
     plan->others[0] = *gate;
-
     return true;
 }
 

@@ -14,7 +14,6 @@ typedef struct {
     double from_s, to_s; /**< it sounds between these */
     /** The times that can affect the chunk, and the longer span that does if it is merged. */
     const double *reach_s, *merged_reach_s;
-
 } Leaf;
 
 /** Appends the leaf's voices to its chunk, and may change the leaf. Fails as chunk_add_source does.
