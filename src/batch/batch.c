@@ -164,8 +164,7 @@ static bool run_stage(Stage stage, double from_done, double to_done) {
 
 /**
  * Stores the scene's parameter values, sorted by name, because a setting moves its parameter to the
- * end of the scene's list. The first call also stores the names. Fails if a later scene has another
- * number of parameters.
+ * end of the scene's list. The first call also stores the names.
  */
 static bool copy_parameters(BatchPlan *plan, const SceneIdentity *identity, Stimulus *stimulus) {
     const char **names = NULL;
@@ -183,7 +182,7 @@ static bool copy_parameters(BatchPlan *plan, const SceneIdentity *identity, Stim
     plan->parameter_count =
         plan->parameter_names ? plan->parameter_count : identity->parameter_count;
     plan->parameter_names = plan->parameter_names ? plan->parameter_names : names;
-    return identity->parameter_count == plan->parameter_count;
+    return true;
 }
 
 static void warn_of_eardrum_levels(const LevelTarget *match, const Scene *scene,
@@ -242,13 +241,15 @@ static bool check_condition(Batch *batch, Arena *arena, const Scene *scene,
     *stimulus = (Stimulus){.recipe = hasher_finish(&hasher),
                            .seed = identity->seed,
                            .duration_s = (double)scene->frames / scene->output.sample_rate};
-    bool copied = false;
     mutex_lock(&batch->mutex);
-    copied = copy_parameters(&batch->plan, identity, stimulus);
+    const bool is_copied = copy_parameters(&batch->plan, identity, stimulus);
+    const int first_count = batch->plan.parameter_count;
     mutex_unlock(&batch->mutex);
-    return copied || FAIL(arena->diagnostics, ERROR_INPUT,
-                          "the scene's parameters differ between conditions; give each parameter a "
-                          "value in every condition");
+    TRY(is_copied || FAIL_MEMORY(arena->diagnostics));
+    return identity->parameter_count == first_count ||
+           FAIL(arena->diagnostics, ERROR_INPUT,
+                "the scene's parameters differ between conditions; give each parameter a "
+                "value in every condition");
 }
 
 /* Measuring and rendering */
