@@ -26,9 +26,10 @@ enum { RESOLVED_BIN = 24, CROSSOVER_BIN = 32 };
 /** The gain curve may change by this much between key frames, and within a blur time. */
 #define MAX_GAIN_STEP_DB 1.3
 
-/** A gain curve is searched for a slow stretch over this many pieces, from this long before time 0.
- */
+/** The search for a slow stretch of a gain curve reads at most this many of its pieces. */
 enum { MAX_GAIN_PIECES = 64, PROBES_PER_PIECE = 8 };
+
+/** That search begins this long before the scene does. */
 #define MAX_LEAD_S 1000
 
 /** A fade is slow if it lasts this many of the longest windows. */
@@ -74,6 +75,11 @@ static double length_within_s(const SlowStretch *stretch, double duration_s) {
     return lesser(stretch->to_s, duration_s) - greater(stretch->from_s, 0);
 }
 
+/** The stretch with more time within the scene, or `a` if they have the same. */
+static SlowStretch longer_stretch(SlowStretch a, SlowStretch b, double duration_s) {
+    return length_within_s(&b, duration_s) > length_within_s(&a, duration_s) ? b : a;
+}
+
 /**
  * The longest stretch that is no steeper than `max_slope`. A curve of many pieces is judged as a
  * whole, and may then give a steeper one.
@@ -90,18 +96,14 @@ static SlowStretch find_slow_gain(const Curve *gain_db, double max_slope, double
         const double slope = piece_slope(gain_db, time_s, end_s);
         if (slope > max_slope) {
             current.to_s = time_s;
-            longest = length_within_s(&current, duration_s) > length_within_s(&longest, duration_s)
-                          ? current
-                          : longest;
+            longest = longer_stretch(longest, current, duration_s);
             current = (SlowStretch){isfinite(end_s) ? end_s : time_s, 0, 0};
         } else {
             current.slope_db_per_s = greater(current.slope_db_per_s, slope);
         }
         if (isinf(end_s)) {
             current.to_s = INFINITY;
-            return length_within_s(&current, duration_s) > length_within_s(&longest, duration_s)
-                       ? current
-                       : longest;
+            return longer_stretch(longest, current, duration_s);
         }
         time_s = end_s;
     }
