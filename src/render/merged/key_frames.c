@@ -9,12 +9,14 @@
 static const KeyLimits POINT_LIMITS = {
     .turn_rad = 0.1, .approach = 0.2, .zone_excess_m = 0.45, .level_db = 1};
 
-/** A vehicle is wide already, so its keys may also lie within these, up to this far apart. */
+/** A vehicle is not a point, so these looser limits apply to keys at most BODY_STEP_M apart. */
 static const KeyLimits BODY_LIMITS = {
     .turn_rad = 0.3, .approach = 0.3, .zone_excess_m = 1.8, .level_db = 1};
 #define BODY_STEP_M 2.0
 
-/** A vehicle with this many nearer ones adds so little that these limits do, and its fade has none.
+/**
+ * A vehicle is masked when this many others are nearer. It then has the loosest limits, and no
+ * extra keys while it fades.
  */
 enum { MASKING_VEHICLES = 8 };
 static const KeyLimits MASKED_LIMITS = {
@@ -263,8 +265,10 @@ bool key_frames_sum_block(KeyFrames *keys, int64_t first_key, int size) {
     return add_parts(keys, TIER_BLOCK, size, 0) && add_parts(keys, TIER_BLOCK, size, size);
 }
 
-/** Chooses the parts' spans, and returns their bitwise OR. A part of the block counts as twice a
- * group. */
+/**
+ * Chooses the parts' spans, which are powers of two, and returns their bitwise OR. A part that the
+ * block already holds sets the bit 2 * MERGED_GROUP.
+ */
 static unsigned plan_group(KeyFrames *keys) {
     unsigned spans = 0;
     for (MergedPart *part = keys->parts; part < keys->parts + keys->part_count; part++) {

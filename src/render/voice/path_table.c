@@ -16,8 +16,10 @@ enum { MIN_KEYS_PER_S = 2, MAX_KEYS_PER_S = 32 };
  */
 enum { KEYS_PER_BLOCK = 8 };
 
-/** A search takes the source's speed only to place the source for a late echo, so this is fine
- * enough. */
+/**
+ * A lane's searches round the speed to this step. It can be coarse, because the speed only tells
+ * where the source was when it emitted a late echo.
+ */
 #define LANE_SPEED_STEP_MPS 8.0
 
 /** The key frames that read the edge rates lie within this time of a voice's reach. */
@@ -137,8 +139,7 @@ static Vec3 round_off(Vec3 a) {
                      1.0 / 1024);
 }
 
-/** Moves a search along the source's line to a grid, so that a lane's vehicles repeat each other's.
- */
+/** Rounds the position along the lane, and the speed, so that vehicles share cached searches. */
 static Motion snap_to_lane(Motion source, double spacing_m) {
     const Vec3 along = vec_unit(source.velocity_mps);
     const double along_m = vec_dot(source.position_m, along);
